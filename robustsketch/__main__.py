@@ -1,0 +1,3 @@
+from robustsketch.cli.main import main
+
+main()

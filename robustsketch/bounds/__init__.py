@@ -1,0 +1,1 @@
+"""Sample sizes and intervals. Only `math` is imported here, so that `bound` starts fast."""

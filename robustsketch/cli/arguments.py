@@ -1,0 +1,128 @@
+"""Options that stand in several commands, and the parsing of their values."""
+
+import inspect
+import math
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import fields, is_dataclass
+from typing import Annotated, Any, Literal
+
+import typer
+
+from robustsketch.errors import UsageError
+from robustsketch.reports import Output
+from robustsketch.text import quote
+
+_COUNT = re.compile(r"(?P<digits>\d{1,30}(?:\.\d{1,30})?(?:[eE]\+?\d{1,2})?)|(?P<base>\d{1,3})\^(?P<power>\d{1,2})")
+
+
+def whole_number(text: str | int) -> int:
+    """A count, which may be written 1000000, 1_000_000, 1e6 or 10^6."""
+    if match := _COUNT.fullmatch(str(text).replace("_", "")):
+        if match["base"]:
+            return int(int(match["base"]) ** int(match["power"]))
+        if match["digits"].isdigit():
+            return int(match["digits"])
+        if float(match["digits"]).is_integer():
+            return int(float(match["digits"]))
+    raise typer.BadParameter(f"{quote(str(text))} is not a whole number such as 5000, 1e6 or 2^20.")
+
+
+def finite_number(text: str, option: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise UsageError(f"{option} takes numbers, and {quote(text)} is not one")
+    return value
+
+
+def split_commas(values: Iterable[str] | None, option: str) -> tuple[str, ...]:
+    items = tuple(item.strip() for value in values or () for item in value.split(","))
+    if "" in items:
+        raise UsageError(f"{option} has an empty item; join items with single commas")
+    return items
+
+
+def option(*names: str, help: str, panel: str | None = None, **settings: Any) -> Any:
+    return typer.Option(*names, help=help, rich_help_panel=panel, show_default=False, **settings)
+
+
+def count_option(*names: str, help: str, panel: str | None = None, metavar: str = "N") -> Any:
+    return option(*names, help=help, panel=panel, parser=whole_number, metavar=metavar)
+
+
+SIZING, OUTPUT = "Sample size", "Output"
+
+Epsilon = Annotated[
+    float | None,
+    option(
+        "--epsilon",
+        "-e",
+        help="The error allowed in a rank or a share. Default: 0.01.",
+        panel=SIZING,
+        metavar="E",
+    ),
+]
+Delta = Annotated[
+    float | None,
+    option("--delta", help="The chance that the promise fails. Default: 0.01.", panel=SIZING, metavar="D"),
+]
+BoundChoice = Annotated[
+    Literal["paper", "sharp"] | None,
+    option("--bound", help="The published bound, or this project's smaller one. Default: paper.", panel=SIZING),
+]
+Cardinality = Annotated[
+    str | None,
+    option("--cardinality", help="Size for this many ranges: 1000, 1e400, 2^64.", panel=SIZING, metavar="N"),
+]
+Ldim = Annotated[int | None, count_option("--ldim", help="Size for this Littlestone dimension.", panel=SIZING)]
+SamplerChoice = Annotated[
+    Literal["reservoir", "bernoulli", "uniform"] | None,
+    option("--sampler", help="Default: reservoir. The others need the stream's length.", panel=SIZING),
+]
+Seed = Annotated[
+    int | None,
+    option(
+        "--seed",
+        help="Repeat a run. Voids the promise against whoever knows the seed.",
+        panel=SIZING,
+        metavar="N",
+    ),
+]
+OutputChoice = Annotated[Output | None, option("--output", "-o", help="Default: table.", panel=OUTPUT)]
+Json = Annotated[bool, option("--json", help="Short for -o json.", panel=OUTPUT)]
+Quiet = Annotated[bool, option("--quiet", help="No notes and no progress bar.", panel=OUTPUT)]
+
+
+def chosen_output(output: Output | None, json: bool) -> Output:
+    if json and output not in (None, "json"):
+        raise UsageError(f"--json and -o {output} ask for two outputs; give one")
+    return "json" if json else output or "table"
+
+
+def with_option_groups(command: Callable[..., int | None]) -> Callable[..., int | None]:
+    """Lets a command take a dataclass of options as one parameter, so that each option is declared once.
+
+    A parameter of the command's own takes the place, and fills the field, of a shared one with its name.
+    """
+    parameters = inspect.signature(command).parameters
+    groups: dict[str, Any] = {name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)}
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    flat = {name: p.replace(kind=keyword) for name, p in parameters.items() if name not in groups}
+    for group in groups.values():
+        for field in fields(group):
+            flat.setdefault(
+                field.name,
+                inspect.Parameter(field.name, keyword, default=field.default, annotation=field.type),
+            )
+
+    def gather(**given: Any) -> int | None:
+        built = {name: group(**{f.name: given[f.name] for f in fields(group)}) for name, group in groups.items()}
+        return command(**built, **{name: given[name] for name in parameters if name not in groups})
+
+    gather.__doc__ = command.__doc__
+    gather.__signature__ = inspect.Signature(list(flat.values()))  # type: ignore[attr-defined]
+    gather.__annotations__ = {name: parameter.annotation for name, parameter in flat.items()}
+    return gather

@@ -1,0 +1,173 @@
+"""`robustsketch bound`"""
+
+import math
+from typing import Annotated
+
+from robustsketch.bounds import families, sizes
+from robustsketch.bounds.comparison import Goal, Rule
+from robustsketch.bounds.families import LONGEST_STREAM, VALUE_BITS, Family
+from robustsketch.cli import arguments, console
+from robustsketch.cli.arguments import SIZING, chosen_output, count_option, option
+from robustsketch.errors import UsageError
+from robustsketch.reports import render
+from robustsketch.reports.report import Report, Row, Table, Verbatim
+from robustsketch.text import byte_size, plural
+
+FAMILY = "Family of ranges"
+
+
+def _row(goal: Goal, rule: Rule, epsilon: float, size: int | None) -> Row:
+    expected = rule.size(epsilon) if size is None else size
+    row = {"bound": rule.name, "k": math.ceil(expected), "epsilon": epsilon}
+    if size is not None:
+        row["epsilon"] = goal.epsilon_bought(rule, size)
+    if goal.sampler == "bernoulli" and goal.length:
+        row["p"] = min(1.0, expected / goal.length)
+        row["k"] = min(math.ceil(expected), goal.length)
+    return row
+
+
+def _advice(goal: Goal, rule: Rule, row: Row, inverse: bool) -> list[str]:
+    k, epsilon = row["k"], row["epsilon"]
+    if inverse and epsilon >= (goal.threshold or 1):
+        headline = f"A sample of {plural(k, 'record')} is too small to promise anything by the {rule.name} bound."
+    elif inverse:
+        headline = f"A sample of {plural(k, 'record')} buys ε = {epsilon:.4g} by the {rule.name} bound."
+    elif "p" in row:
+        headline = f"Keep each record with probability p = k/n = {row['p']:.6g}: about k = {k:,} records."
+    else:
+        headline = f"Keep k = {k:,} records."
+    if goal.threshold is not None:
+        claim = f"keys with a share of {goal.threshold:g} are told from those {epsilon:.4g} below it"
+    elif goal.net:
+        claim = f"every range with a share of {epsilon:.4g} holds a sampled record"
+    else:
+        claim = f"every range's share of the sample is within {epsilon:.4g} of its share of the stream"
+    if inverse and epsilon >= (goal.threshold or 1):
+        return [headline]
+    when = " at every moment," if goal.continuous else ""
+    return [
+        headline,
+        f"Then,{when} {claim},",
+        f"against an adaptive adversary, except with probability {goal.delta:g}.",
+    ]
+
+
+def _report(goal: Goal, rules: list[Rule], chosen: str, epsilon: float, size: int | None, dims: int) -> Report:
+    rows = [_row(goal, rule, epsilon, size) for rule in rules]
+    rule, row = next(pair for pair in zip(rules, rows, strict=True) if pair[0].name == chosen)
+    columns = ["bound", "k", *["epsilon"] * (size is not None), *["p"] * ("p" in row)]
+    lines = [
+        [
+            ("* " if each is row else "  ") + each["bound"],
+            each["k"],
+            *(Verbatim(f"{each[name]:.6g}") for name in columns[2:]),
+            Verbatim(byte_size(8 * dims * each["k"])),
+            each_rule.basis,
+        ]
+        for each_rule, each in zip(rules, rows, strict=True)
+    ]
+    below = [] if row["epsilon"] >= (goal.threshold or 1) else rule.working(row["epsilon"])
+    below += [
+        f"R is {goal.family.description}: ln|R| = {goal.family.log_size:.6g}.",
+        f"Memory is for {plural(dims, 'number')} of 8 bytes a record; keys and whole records take their length too.",
+    ]
+    if size is None and rows[0]["k"] < rows[1]["k"]:
+        below.append("The commands that read a stream never keep fewer records than sharp asks for.")
+    if goal.length and row["k"] >= goal.length:
+        below.append(f"That is the whole stream of {goal.length:,}, so answers will be exact.")
+    facts = {name: row[name] for name in ("bound", "k", "epsilon", "p") if name in row} | {
+        "delta": goal.delta,
+        "sampler": goal.sampler,
+        "log_cardinality": goal.family.log_size,
+        "memory_bytes": 8 * dims * row["k"],
+    }
+    table = Table(
+        ["  bound", *columns[1:], "memory", "basis"], lines, _advice(goal, rule, row, size is not None), below
+    )
+    return Report("bound", columns, rows, [row["k" if size is None else "epsilon"]], facts, table)
+
+
+def command(
+    epsilon: arguments.Epsilon = None,
+    delta: arguments.Delta = None,
+    size: Annotated[
+        int | None,
+        count_option("--size", "-k", help="Give the epsilon that this many records buy.", panel=SIZING),
+    ] = None,
+    bound: arguments.BoundChoice = None,
+    sampler: arguments.SamplerChoice = None,
+    length: Annotated[
+        int | None, count_option("--length", "-n", help="The stream's length. Default: 2^63.", panel=SIZING)
+    ] = None,
+    continuous: Annotated[
+        bool, option("--continuous", help="Hold at every moment, not only at the end.", panel=SIZING)
+    ] = False,
+    net: Annotated[
+        bool,
+        option("--net", help="Only hit every range with a share of epsilon. Sized by sharp.", panel=SIZING),
+    ] = False,
+    threshold: Annotated[
+        float | None,
+        option(
+            "--threshold",
+            help="Size for heavy hitters with this share. Sized by sharp.",
+            panel=SIZING,
+            metavar="A",
+        ),
+    ] = None,
+    cardinality: Annotated[
+        str | None,
+        option("--cardinality", help="The number of ranges: 1000, 1e400, 2^64.", panel=FAMILY, metavar="N"),
+    ] = None,
+    ldim: Annotated[int | None, count_option("--ldim", help="Its Littlestone dimension.", panel=FAMILY)] = None,
+    family: Annotated[
+        str | None,
+        option(
+            "--family",
+            help=f"{', '.join(families.FAMILY_NAMES)}. Default: thresholds.",
+            panel=FAMILY,
+            metavar="NAME",
+        ),
+    ] = None,
+    bits: Annotated[int | None, count_option("--bits", help="Bits in a value. Default: 64.", panel=FAMILY)] = None,
+    dims: Annotated[int | None, count_option("--dims", help="Values in a record. Default: 1.", panel=FAMILY)] = None,
+    constant: Annotated[
+        float | None,
+        option(
+            "--constant",
+            help="With --ldim, show the asymptotic formula at this constant.",
+            panel=FAMILY,
+            metavar="C",
+        ),
+    ] = None,
+    output: arguments.OutputChoice = None,
+    json: arguments.Json = False,
+) -> None:
+    """The sample size that a promise needs, or the promise that a size buys."""
+    if size is not None and epsilon is not None:
+        raise UsageError("give --epsilon to get a size, or --size to get an epsilon, but not both")
+    for name, value in (("size", size), ("length", length), ("bits", bits), ("dims", dims)):
+        if value is not None and not 1 <= value <= LONGEST_STREAM:
+            raise UsageError(f"--{name} must be from 1 to 2^63, not {value}")
+    counts = families.described(cardinality, ldim, length or LONGEST_STREAM)
+    if family or not counts:
+        name = family or ("thresholds" if threshold is None else "singletons")
+        counts.append(families.named(name, dims or 1, bits or VALUE_BITS, length or LONGEST_STREAM))
+    elif bits:
+        raise UsageError("--bits describes a named --family, and changes nothing beside --cardinality or --ldim")
+    smallest: Family = families.smallest(counts)
+    goal = Goal(smallest, 0.01 if delta is None else delta, sampler or "reservoir", length, continuous, net, threshold)
+    if epsilon is None:
+        epsilon = 0.01 if threshold is None else threshold / 4
+    sizes.check_epsilon(epsilon, threshold)
+
+    rules = [goal.paper(), goal.sharp()]
+    if not (continuous or net or threshold or ldim is not None) and family in (None, "thresholds"):
+        rules.append(goal.static())
+    if constant is not None:
+        if ldim is None or not 0 < constant < 1e9:
+            raise UsageError("--constant must be above 0 and below 1e9, and goes with --ldim")
+        rules.append(goal.asymptotic(constant, ldim))
+    chosen = bound or ("sharp" if net or threshold else "paper")
+    console.write(render(_report(goal, rules, chosen, epsilon, size, dims or 1), chosen_output(output, json)))

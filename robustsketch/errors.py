@@ -1,0 +1,13 @@
+"""The errors that the library raises. Each message names the cause and the way out."""
+
+
+class RobustSketchError(Exception):
+    """The base of every error raised on purpose."""
+
+
+class UsageError(RobustSketchError, ValueError):
+    """An argument or an option is at fault."""
+
+
+class DataError(RobustSketchError):
+    """The data, a file or a saved state is at fault."""

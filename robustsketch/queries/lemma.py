@@ -1,0 +1,68 @@
+"""The sharp lemma, applied to the sample in hand."""
+
+import math
+from bisect import bisect_left
+from dataclasses import dataclass
+
+from robustsketch.bounds.intervals import conditional_interval, rank_interval, share_interval
+
+
+@dataclass(frozen=True)
+class Count:
+    """How many records of the stream: an estimate, and bounds that hold with probability 1 − δ."""
+
+    count: int
+    low: int
+    high: int
+    share: float
+
+
+class Lemma:
+    """Intervals from a sample of `size` records out of `seen`. A `part` is a number of sampled records."""
+
+    def __init__(self, size: int, seen: int, log_family: float, delta: float) -> None:
+        self.size, self.seen = size, seen
+        self._terms = size, log_family, delta
+        self._shares: dict[int, tuple[float, float]] = {}
+        self._places: dict[tuple[float, int | None], tuple[int, int]] = {}
+
+    @property
+    def exact(self) -> bool:
+        return self.size == self.seen
+
+    def share(self, sampled: int) -> tuple[float, float]:
+        if sampled not in self._shares:
+            self._shares[sampled] = share_interval(sampled / max(self.size, 1), *self._terms)
+        return self._shares[sampled]
+
+    def share_within(self, sampled: int, part: int) -> tuple[float, float]:
+        return conditional_interval(self.share(sampled), self.share(part - sampled))
+
+    def count(self, sampled: int) -> Count:
+        share = sampled / max(self.size, 1)
+        if self.exact:
+            return Count(sampled, sampled, sampled, share)
+        low, high = self.share(sampled)
+        # The sampled records are known for certain, in the range and out of it.
+        least = max(math.floor(low * self.seen), sampled)
+        most = min(math.ceil(high * self.seen), self.seen - (self.size - sampled))
+        return Count(min(max(round(share * self.seen), least), most), least, most, share)
+
+    def quantile_places(self, q: float, part: int | None) -> tuple[int, int]:
+        """The places in the sorted sample, from 1, between which the stream's q-quantile lies.
+
+        A place outside the sample means that the sample gives no bound on that side.
+        """
+        if (q, part) not in self._places:
+            self._places[q, part] = self._whole_places(q) if part is None else self._part_places(q, part)
+        return self._places[q, part]
+
+    def _whole_places(self, q: float) -> tuple[int, int]:
+        low, high = rank_interval(q, *self._terms)
+        return math.ceil(low * self.size), math.floor(high * self.size) + 1
+
+    def _part_places(self, q: float, part: int) -> tuple[int, int]:
+        counts = range(part + 1)
+        low = bisect_left(counts, True, key=lambda count: self.share_within(count, part)[1] >= q)
+        high = bisect_left(counts, True, key=lambda count: self.share_within(count, part)[0] > q)
+        return low, high

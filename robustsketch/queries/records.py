@@ -1,0 +1,43 @@
+"""The sampled records themselves."""
+
+from collections.abc import Sequence
+from typing import Unpack
+
+import numpy as np
+
+from robustsketch.arrays import Ints, Objects
+from robustsketch.queries.quantiles import quantile_family
+from robustsketch.queries.sketch import Sketch
+from robustsketch.sampling.sample import Column
+from robustsketch.sampling.sizing import Sizing, SizingOptions
+
+
+class _Positions:
+    """The column of a batch's places in the stream, which need never be written out."""
+
+    nbytes = 0
+
+    def __init__(self, first: int, count: int) -> None:
+        self._first, self._count = first, count
+
+    def __len__(self) -> int:
+        return self._count
+
+    def take(self, rows: Ints, /) -> Ints:
+        return rows + self._first
+
+
+class Records(Sketch):
+    """Whole records, sized so that quantiles taken from them afterwards keep the promise."""
+
+    def __init__(self, *, fields: int = 1, **sizing: Unpack[SizingOptions]) -> None:
+        chosen = Sizing.of(sizing)
+        super().__init__(chosen, quantile_family(chosen, fields), [np.int64, object])
+
+    def _add(self, columns: Sequence[Column]) -> None:
+        super()._add([_Positions(self.seen, len(columns[-1])), columns[-1]])
+
+    def in_order(self) -> Objects:
+        self._sample.sampler.check_complete()
+        positions, records = self._sample.columns
+        return records[np.argsort(positions)]

@@ -1,0 +1,80 @@
+"""The columns that a block's records become."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robustsketch.arrays import Floats, Ints, Objects
+from robustsketch.reading.scanner import kernel_names
+
+_HAS_SCANNER = bool(kernel_names())
+_MOST_CELLS = 1 << 21
+
+
+class Texts:
+    """A column of text that stays in its block, so that only the sampled rows are ever copied.
+
+    `rewritten` holds the rows that Python has read, and None for the others.
+    """
+
+    def __init__(self, block: memoryview, spans: NDArray[np.int32], rewritten: Objects | None = None) -> None:
+        self._block, self._spans, self._rewritten = block, spans, rewritten
+
+    def __len__(self) -> int:
+        return len(self._spans)
+
+    @property
+    def nbytes(self) -> int:
+        return len(self._block)
+
+    def take(self, rows: Ints, /) -> Objects:
+        spans = self._spans.take(rows, axis=0)
+        if _HAS_SCANNER:
+            from robustsketch.reading.scanner._native import copy_spans
+
+            copies = copy_spans(self._block, spans)
+        else:
+            copies = [bytes(self._block[start:stop]) for start, stop in spans.tolist()]
+        texts: Objects = np.fromiter(copies, dtype=object, count=len(copies))
+        if self._rewritten is None:
+            return texts
+        return np.where(spans[:, 1] == 0, self._rewritten.take(rows), texts)
+
+
+class Batch(NamedTuple):
+    """The usable records of a block. Its memory is used again once the next batch is asked for."""
+
+    size: int
+    numbers: list[Floats]
+    texts: list[Texts]
+
+
+class Workspace:
+    """Where a scan writes. Pages that are never reached cost no memory."""
+
+    def __init__(self, number_count: int, text_count: int, block_bytes: int) -> None:
+        self.capacity = min(block_bytes // 2 + 1, _MOST_CELLS // max(number_count + text_count, 1))
+        self.numbers = _untouched(np.float64, number_count, self.capacity)
+        self.spans = _untouched(np.int32, text_count, self.capacity, 2)
+        self.doubts = _untouched(np.int32, self.capacity, 4)
+
+
+def _untouched(dtype: type[np.generic], *shape: int) -> NDArray[Any]:
+    # NumPy would ask for huge pages, each of which is all in memory from its first byte on.
+    import mmap
+
+    count = int(np.prod(shape))
+    pages = mmap.mmap(-1, max(count * np.dtype(dtype).itemsize, 1), flags=mmap.MAP_PRIVATE)
+    return np.frombuffer(pages, dtype=dtype, count=count).reshape(shape)
+
+
+class Scan(NamedTuple):
+    """What a scan settled. Each doubtful record has a row set aside, and an entry in the workspace."""
+
+    stop: int
+    rows: int
+    doubts: int
+    lines: int
+    missing: int
+    filtered: int

@@ -1,0 +1,74 @@
+"""Cutting a stream of bytes into blocks of whole lines."""
+
+from typing import NamedTuple
+
+from robustsketch.errors import DataError
+from robustsketch.reading.limits import ENDLESS_LINE, LONGEST_RECORD
+from robustsketch.reading.sources import Stream
+
+BLOCK_BYTES = 1 << 20
+# Stands in for a line past the limit, before that line's first bytes. The NUL makes the scanner hand it
+# to Python, and the quote keeps it from passing as part of a quoted cell.
+OVERLONG = b'\0"overlong\0'
+
+
+class Block(NamedTuple):
+    """Whole lines, or none if the stream is idle. `end` is the stream's offset just past them."""
+
+    data: memoryview
+    end: int
+    final: bool
+
+
+class Blocks:
+    def __init__(self, stream: Stream, block_bytes: int = BLOCK_BYTES) -> None:
+        self.block_bytes = block_bytes
+        self._stream = stream
+        self._offset = self._end = 0
+        self._unfinished = bytearray()
+        self._dropped = 0
+
+    def read(self, buffer: bytearray) -> Block:
+        """The next block, which lives in `buffer` unless a line is too long for it."""
+        view = memoryview(buffer)
+        carried = len(self._unfinished) if 2 * len(self._unfinished) <= len(buffer) and not self._dropped else 0
+        view[:carried] = self._unfinished[:carried]
+        count = self._stream.readinto(view[carried:])
+        if count is None:
+            return Block(view[:0], self._end, False)
+        if count == 0:
+            return self._last_line()
+        self._offset += count
+        filled = carried + count
+        cut = buffer.rfind(b"\n", carried, filled) + 1
+        if cut == 0:
+            self._extend(view[carried:filled])
+            return Block(view[:0], self._end, False)
+        data = view[:cut]
+        if carried < len(self._unfinished):
+            newline = buffer.index(b"\n")
+            self._extend(view[:newline])
+            data = memoryview(self._unfinished + view[newline:cut])
+        self._unfinished, self._dropped = bytearray(view[cut:filled]), 0
+        self._end = self._offset - (filled - cut)
+        return Block(data, self._end, False)
+
+    def _extend(self, piece: memoryview) -> None:
+        if self._dropped:
+            self._dropped += len(piece)
+            if self._dropped > ENDLESS_LINE:
+                raise DataError(
+                    f"a line is longer than the limit of {LONGEST_RECORD >> 20} MiB, and has not ended after "
+                    f"{ENDLESS_LINE >> 30} GiB; records must end with a newline"
+                )
+            return
+        # A truncated log can start with gigabytes of NULs, which are no part of its first line.
+        self._unfinished = self._unfinished.lstrip(b"\0") if self._unfinished[:1] == b"\0" else self._unfinished
+        self._unfinished += piece if self._unfinished else bytes(piece).lstrip(b"\0")
+        if len(self._unfinished) > LONGEST_RECORD:
+            self._dropped = len(self._unfinished)
+            self._unfinished = bytearray(OVERLONG) + self._unfinished[:100]
+
+    def _last_line(self) -> Block:
+        line, self._unfinished, self._dropped = self._unfinished, bytearray(), 0
+        return Block(memoryview(line + b"\n" if line else b""), self._offset, True)

@@ -1,0 +1,1 @@
+"""Telling an input's format and header from its first records."""

@@ -1,0 +1,182 @@
+"""The order in which formats are tried. docs/input.md describes it for users."""
+
+import re
+
+from robustsketch.errors import DataError
+from robustsketch.reading.detection import tables
+from robustsketch.reading.detection.head import Line, lines_of
+from robustsketch.reading.detection.headers import Evidence, is_word
+from robustsketch.reading.detection.tables import Detected, Table
+from robustsketch.reading.fields import fold
+from robustsketch.reading.formats import access, format_for
+from robustsketch.reading.formats.base import Layout
+from robustsketch.reading.request import InputOptions, Request
+from robustsketch.reading.spellings import cell_text, is_number, spell
+from robustsketch.text import decode, quote
+
+_LINES = Layout("lines", comments="evident")
+_FIELDS = Layout("fields", comments="evident")
+_SEPARATOR_LINE = re.compile(rb'"?sep=([^"\w\x80-\xff])"?[,;\t]*', re.IGNORECASE)
+_JSON_OBJECT = re.compile(rb'\s*\{\s*["}]')
+_JSON_ARRAY = re.compile(rb'\s*\[\s*(?:[\[{"]|\]\s*\Z|-?[0-9][0-9.eE+-]*\s*(?:,|\]\s*\Z))')
+_PAIR = re.compile(rb"(?<![^ \t])[A-Za-z_@][\w.@/-]*+=")
+_QUOTED = re.compile(rb'"(?:[^"\\]++|\\.)*+"?')
+_MILLISECONDS = re.compile(rb"[0-9]{2}:[0-9]{2}:[0-9]{2},[0-9]{3}[ \]]")
+
+
+def detect(data: bytes, request: Request, options: InputOptions) -> Detected:
+    """The layout of an input whose first lines are `data`."""
+    if options.regex is not None:
+        start = data.index(b"\n") + 1 if options.header else 0
+        return Detected(Layout("regex", regex=options.regex, comments="none", preamble=decode(data[:start])), start)
+    if options.format in ("jsonl", "logfmt", "access"):
+        if options.format == "jsonl":
+            _refuse_json_document(data)
+        return Detected(Layout(options.format))
+    if request.whole and not request.fields and options.format == "auto" and options.delimiter is None:
+        return _for_whole_lines(data, request, options)
+    return _detect(data, request, options)
+
+
+def _for_whole_lines(data: bytes, request: Request, options: InputOptions) -> Detected:
+    """No field is read, so only a table's header and its quoted newlines matter, and no line is lost."""
+    found = _detect(data, request, options)
+    layout = found.layout
+    if layout.format in ("csv", "tsv") and (layout.names or request.whole == "record"):
+        return found
+    if layout.names and (options.header or (request.whole == "record" and not found.notes)):
+        return found
+    if options.strict and layout.format in ("jsonl", "logfmt", "access"):
+        return found
+    return Detected(Layout("lines", comments="none"))
+
+
+def _detect(data: bytes, request: Request, options: InputOptions) -> Detected:
+    lines = lines_of(format_for(_LINES), data)
+    start, delimiter = 0, options.delimiter or ("\t" if options.format == "tsv" else None)
+    if options.format != "lines" and options.header is not False and (found := tables.declared(data, lines)):
+        return found
+    if options.format in ("auto", "csv", "tsv") and lines and (said := _SEPARATOR_LINE.fullmatch(lines[0].text)):
+        start, delimiter = lines[0].end, delimiter or said[1].decode()
+
+    if delimiter:
+        layout = tables.delimited(delimiter)
+    elif options.format == "csv":
+        best = tables.best_delimited(data, request, options)
+        layout = best.layout if best else tables.delimited(",")
+    elif options.format == "auto":
+        guess = _guess(data, [line for line in lines if not line.text.startswith(b"#")], request, options)
+        return Detected(guess) if isinstance(guess, Layout) else tables.finish(guess, data, 0, options)
+    elif options.format == "lines" and not request.wants_numbers and not request.names and not options.header:
+        return Detected(Layout("lines", comments="none"))
+    else:
+        layout = _LINES if options.format == "lines" else _FIELDS
+    return tables.finish(tables.split_as(layout, data, start, request, options), data, start, options)
+
+
+def _guess(data: bytes, lines: list[Line], request: Request, options: InputOptions) -> Layout | Table:
+    texts = [line.text for line in lines]
+    if request.fields or request.pick_numbers:
+        _refuse_json_document(data)
+    objects = [text for text in texts if _JSON_OBJECT.match(text)]
+    if objects and (2 * len(objects) >= len(texts) or _has_names("jsonl", objects, request)):
+        return Layout("jsonl")
+    if texts and 2 * sum(bool(access.COMMON.match(text)) for text in texts) >= len(texts):
+        return Layout("access")
+
+    table = tables.best_delimited(data, request, options)
+    if table and table.header.evidence == Evidence.NAMES:
+        return table
+    headed = table is not None and table.header.evidence >= Evidence.TYPES and table.regularity > 0.5
+    paired = [text for text in texts if _PAIR.search(text)]
+    if paired and not headed:  # noqa: SIM102
+        if 2 * sum(map(_mostly_pairs, paired)) >= len(texts) or _has_names("logfmt", paired, request):
+            return Layout("logfmt")
+    if objects and not headed and 10 * len(objects) >= len(texts) and not request.fields:
+        return Layout("jsonl")
+    if not headed and _is_one_column(texts, table, request, options):
+        quoted = any(text.startswith(b'"') for text in texts)
+        return tables.split_as(tables.delimited("\t") if quoted else _LINES, data, 0, request, options)
+
+    words = tables.split_as(_FIELDS, data, 0, request, options)
+    if table and _prefers_table(table, words, texts):
+        return table
+    if words.header.evidence != Evidence.NAMES and request.names:
+        # One column of text, whose name may hold blanks or be quoted.
+        column = tables.split_as(tables.delimited(","), data, 0, request, options)
+        if column.header.evidence == Evidence.NAMES:
+            return column
+    return words
+
+
+def _refuse_json_document(data: bytes) -> None:
+    start = data[:4096].removeprefix(b"\xef\xbb\xbf")
+    if _JSON_ARRAY.match(start) and not re.match(rb"\s*\[[^\n]*\][ \t]+[^\s,\]]", start):
+        raise DataError("this is a JSON array, not one object a line; convert it with: jq -c '.[]'")
+    if re.match(rb'\s*\{[ \t\r]*\n\s*"', start):
+        raise DataError("this is JSON spread over several lines, not one object a line; convert it with: jq -c .")
+
+
+def _has_names(format: str, records: list[bytes], request: Request) -> bool:
+    if not request.names:
+        return False
+    names = format_for(Layout(format)).field_names(records)
+    return not {fold(name) for name in names}.isdisjoint(map(fold, request.names))
+
+
+def _mostly_pairs(text: bytes) -> bool:
+    bare = _QUOTED.sub(b"q", text[:10_000])
+    return 2 * len(_PAIR.findall(bare)) >= len(bare.split())
+
+
+def _is_one_column(texts: list[bytes], table: Table | None, request: Request, options: InputOptions) -> bool:
+    """Whether each line is one number, even though it may hold commas or blanks."""
+    if request.wants_several_columns:
+        return False
+    values = [text[1:-1] if text[:1] == text[-1:] == b'"' else text for text in texts]
+    numbers = [text for text, value in zip(texts, values, strict=True) if _fits(value, options.decimal_mark)]
+    first = texts.index(numbers[0]) if numbers else 0
+    words = [text for text, value in zip(texts[first:], values[first:], strict=True) if is_word(value)]
+    if not numbers or len(numbers) < len(words) or first > len(texts) // 2 + 2:
+        return False
+    titled = first > 0 and is_word(values[first - 1])
+
+    # `5 100` is two fields far more often than it is 5100, and `5, 100` than it is a sum.
+    if all(len(parts := text.split()) > 1 and is_number(parts[-1]) for text in numbers):
+        return titled and len(texts[first - 1].split()) == 1
+    if table is None or table.layout.delimiter != "," or len({text.count(b",") for text in numbers}) > 1:
+        return True
+    if b"," not in numbers[0] or numbers[0].startswith(b'"') or titled:
+        return True
+    if any(b"," in text for text in words) or not request.wants_numbers:
+        return False
+    if options.decimal_mark or spell(cell_text(numbers[0])).kind:  # type: ignore[union-attr]
+        return True
+    if request.prefers_columns:
+        return False
+    raise DataError(
+        f"a line such as {quote(numbers[0])} may be columns or one number: pass -d , for columns, "
+        "--decimal-comma if the comma is the decimal mark, or --decimal-point if it separates thousands"
+    )
+
+
+def _fits(value: bytes, mark: str | None) -> bool:
+    if mark is None or not is_number(value):
+        return is_number(value)
+    spelling = spell(cell_text(value))
+    return spelling is not None and mark in spelling.values
+
+
+def _prefers_table(table: Table, words: Table, texts: list[bytes]) -> bool:
+    if words.header.evidence == Evidence.NAMES and words.width > 1:
+        return False
+    split = sum(len(row.cells) > 1 for row in table.rows) / len(table.rows)
+    if table.header.evidence >= Evidence.TYPES:
+        return split >= 0.5
+    if 2 * sum(bool(_MILLISECONDS.search(text[:60])) for text in texts) > len(texts) and table.layout.delimiter == ",":
+        return False
+    if table.layout.delimiter == "\t":
+        return table.regularity >= 0.6
+    if table.number_count < words.number_count or (words.header.evidence >= Evidence.TYPES and words.width > 1):
+        return False
+    return table.regularity >= 0.6 or (split >= 0.6 and table.number_count > words.number_count)

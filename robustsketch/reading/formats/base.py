@@ -1,0 +1,161 @@
+"""What every format provides."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+from robustsketch.errors import DataError
+from robustsketch.reading.limits import MOST_FIELDS
+from robustsketch.text import encode
+
+BOM = b"\xef\xbb\xbf"
+
+Cell = bytes | None
+
+
+class JsonNumber(bytes):
+    """A number in JSON's own syntax, whatever decimal mark the column's strings use."""
+
+
+class Malformed(Exception):
+    """One record cannot be read. The message says why."""
+
+
+class Unmatched(Exception):
+    """A line does not match `--regex`."""
+
+
+class Locator(NamedTuple):
+    """A field by its place (from 0, or negative from the end) or else by its name."""
+
+    place: int | None
+    name: bytes = b""
+    as_written: bool = False
+
+
+@dataclass(frozen=True)
+class Layout:
+    """All that was detected about one input, which is all that reading it from any record on needs.
+
+    `header` is the line to pass over if it comes again, and `preamble` is what `sample` puts on top.
+    `comments` says which lines that start with # are no records: "all", "none", or the "evident" ones.
+    """
+
+    format: str
+    names: tuple[str, ...] = ()
+    header: str = ""
+    preamble: str = ""
+    comments: str = "all"
+    delimiter: str = ","
+    width: int = 0
+    quoting: bool = False
+    padded: bool = False
+    regex: str = ""
+
+
+class Span(NamedTuple):
+    """A record's place in a block. `line` counts the newlines before it."""
+
+    start: int
+    newline: int
+    line: int
+
+
+def clean(record: bytes) -> bytes:
+    """Without its line end, a byte-order mark, or the NULs that truncating a log leaves."""
+    return record.lstrip(b"\0").removeprefix(BOM).rstrip(b"\r\0")
+
+
+def at_places(cells: Sequence[Cell], locators: Sequence[Locator]) -> list[Cell]:
+    count = len(cells)
+    return [cells[place] if place is not None and -count <= place < count else None for place, *_ in locators]
+
+
+def check_width(count: int) -> None:
+    if count > MOST_FIELDS:
+        raise Malformed(f"it has more fields than the limit of {MOST_FIELDS:,}")
+
+
+class Format(ABC):
+    # Whether each record names its own fields, so that a name not seen yet may still come.
+    keyed: ClassVar[bool] = False
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.header = encode(layout.header)
+
+    @abstractmethod
+    def cells(self, line: bytes, locators: Sequence[Locator]) -> list[Cell]:
+        """The wanted cells of a cleaned record, None where it lacks one. Raises Malformed."""
+
+    @abstractmethod
+    def field_names(self, records: Sequence[bytes]) -> list[str]:
+        """The fields of these records, in order. One with no name goes by its position."""
+
+    def locator(self, place: int | None, name: str) -> Locator:
+        """The field at a place of `field_names`, or with a name that was not among them."""
+        return Locator(None, encode(name)) if self.keyed else Locator(place)
+
+    def record_end(self, data: bytes, start: int, final: bool) -> int | None:
+        """The newline that ends the record at `start`, or None if it may go on past the block."""
+        return data.index(b"\n", start)
+
+    def spans(self, data: bytes, start: int, final: bool) -> Iterator[Span]:
+        line = 0
+        while start < len(data) and (newline := self.record_end(data, start, final)) is not None:
+            yield Span(start, newline, line)
+            line += 1 + (data.count(b"\n", start, newline) if self.layout.quoting else 0)
+            start = newline + 1
+
+    def is_record(self, line: bytes) -> bool:
+        """False for a blank line, a comment, or the header over again."""
+        if line.startswith(b"#") and self.is_comment(line):
+            return False
+        if len(line) == len(self.header) and line and self._is_header(line):
+            return False
+        return bool(line.strip(b" \t"))
+
+    def is_comment(self, line: bytes) -> bool:
+        if self.layout.comments == "evident":
+            return line[1:2] in b" \t#!"
+        return self.layout.comments == "all"
+
+    def split(self, line: bytes) -> list[bytes]:
+        """Every cell, for the formats that can have a header."""
+        return [line]
+
+    def _is_header(self, line: bytes) -> bool:
+        if line == self.header:
+            return True
+        try:
+            reordered = sorted(line) == sorted(self.header) and sorted(self.split(line)) == sorted(
+                self.split(self.header)
+            )
+        except Malformed:
+            return False
+        if reordered:
+            raise DataError(
+                "the header comes again with its columns in another order; "
+                "name the files as arguments in place of joining them"
+            )
+        return False
+
+
+class Positional(Format):
+    """A format whose records are rows of cells, named by a header if there is one."""
+
+    def cells(self, line: bytes, locators: Sequence[Locator]) -> list[Cell]:
+        return at_places(self.split(line), locators)
+
+    def field_names(self, records: Sequence[bytes]) -> list[str]:
+        names = self.layout.names
+        width = len(names) or max((len(row) for row in self.rows(records)), default=0)
+        return [names[place] if names and names[place] else str(place + 1) for place in range(width)]
+
+    def rows(self, records: Sequence[bytes]) -> Iterator[list[bytes]]:
+        for record in records:
+            try:
+                yield self.split(record)
+            except Malformed:
+                continue

@@ -1,0 +1,7 @@
+"""Each line is one value."""
+
+from robustsketch.reading.formats.base import Positional
+
+
+class Lines(Positional):
+    pass

@@ -1,0 +1,10 @@
+"""What keeps time linear and memory bounded on any input. docs/input.md lists these."""
+
+LONGEST_RECORD = 16 << 20
+# A line that has run this long is taken never to end.
+ENDLESS_LINE = 1 << 30
+LONGEST_KEY = 64 << 10
+LONGEST_NUMBER = 400
+DEEPEST_JSON = 256
+MOST_FIELDS = 65_536
+MOST_AUTOMATIC_FIELDS = 16

@@ -1,0 +1,63 @@
+"""What becomes of one record. This is the definition, of which the scanner's kernel.h is the fast twin."""
+
+import math
+from enum import Enum
+from typing import NamedTuple
+
+from robustsketch.reading.blocks import OVERLONG
+from robustsketch.reading.formats.base import BOM, Malformed, Unmatched, clean
+from robustsketch.reading.limits import LONGEST_KEY, LONGEST_RECORD
+from robustsketch.reading.selection import Selection
+
+
+class Dropped(Enum):
+    NO_RECORD = 0
+    MISSING = 1
+    FILTERED = 2
+
+
+class Row(NamedTuple):
+    numbers: list[float]
+    texts: list[bytes]
+    faults: list[Malformed]
+
+
+def read_record(selection: Selection, record: bytes) -> Row | Dropped:
+    """Raises Malformed. `record` comes without its newline."""
+    if record.startswith(OVERLONG):
+        raise Malformed(f"it is longer than the limit of {LONGEST_RECORD >> 20} MiB")
+    line = clean(record)
+    parser, request = selection.format, selection.request
+    if not parser.is_record(line):
+        return Dropped.NO_RECORD
+    # A row of a table that is only passed through is not held to the header's width.
+    unread = not selection.locators and parser.layout.format in ("csv", "tsv")
+    try:
+        cells = [] if unread else parser.cells(line, selection.locators)
+    except Unmatched:
+        return Dropped.FILTERED
+    for condition in selection.filters:
+        if not condition.holds(cells[condition.cell]):
+            return Dropped.FILTERED
+
+    numbers, faults, absent = [], [], 0
+    for cell, style in selection.numbers:
+        try:
+            value = style.read(cells[cell])
+        except Malformed as fault:
+            faults.append(fault)
+            value = math.nan
+        numbers.append(value)
+        absent += value != value
+    missing = bool(absent) and (request.all_needed or absent == len(numbers))
+    if missing and faults:
+        raise faults[0]
+
+    texts = [cells[cell] or b"" for cell in selection.keys]
+    if request.whole == "line":
+        texts.append(line)
+    if any(len(text) > LONGEST_KEY for text in texts):
+        raise Malformed(f"a key is longer than the limit of {LONGEST_KEY >> 10} KiB")
+    if request.whole == "record":
+        texts.append(record.strip(b"\0").removeprefix(BOM))
+    return Dropped.MISSING if missing or not all(texts) else Row(numbers, texts, faults)

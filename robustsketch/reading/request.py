@@ -1,0 +1,105 @@
+"""What a command wants from its input, and what the user has said about that input."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from robustsketch.errors import UsageError
+from robustsketch.text import quote
+
+FormatName = Literal["auto", "lines", "fields", "csv", "tsv", "jsonl", "logfmt", "access"]
+
+_POSITION = re.compile(r"-?[0-9]{1,9}")
+_CONDITION = re.compile(r"\s*(.+?)\s*(!=|<=|>=|==|=|<|>|~)\s*(.*?)\s*", re.DOTALL)
+
+
+def position(field: str) -> int | None:
+    return int(field) if _POSITION.fullmatch(field) else None
+
+
+@dataclass(frozen=True)
+class Condition:
+    """One `--where`."""
+
+    field: str
+    operator: str
+    value: str
+
+    @classmethod
+    def parse(cls, text: str) -> "Condition":
+        match = _CONDITION.fullmatch(text)
+        if not match or match[1][0] in "=<>~":
+            raise UsageError(f"--where {quote(text)} is not FIELD OP VALUE, with OP one of = != < <= > >= ~")
+        field, operator, value = match.groups()
+        if field.endswith("!") or (operator != "~" and value[:1] in ("=", "<", ">", "~")):
+            raise UsageError(
+                f"--where {quote(text)} has no operator that is known; use one of = != < <= > >= ~, "
+                "and put a value that starts with one of them in quotes"
+            )
+        if len(value) >= 2 and value[0] == value[-1] and value[0] in "'\"":
+            value = value[1:-1]
+        return cls(field, "=" if operator == "==" else operator, value)
+
+    def __str__(self) -> str:
+        return f"{self.field}{self.operator}{self.value}"
+
+
+@dataclass(frozen=True)
+class Request:
+    """The columns of each batch: `numbers`, then `keys`, then the whole line or record if asked for.
+
+    With `pick_numbers`, the numeric fields of the first records are used: `number_count` of them if it is
+    set. A record must have every number if `all_needed`, and otherwise any one.
+    """
+
+    numbers: tuple[str, ...] = ()
+    keys: tuple[str, ...] = ()
+    whole: Literal["line", "record"] | None = None
+    conditions: tuple[Condition, ...] = ()
+    pick_numbers: bool = False
+    number_count: int | None = None
+    all_needed: bool = True
+    prefers_columns: bool = False
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return (*self.numbers, *self.keys, *(condition.field for condition in self.conditions))
+
+    @property
+    def names(self) -> list[str]:
+        return [field for field in self.fields if position(field) is None]
+
+    @property
+    def wants_numbers(self) -> bool:
+        return self.pick_numbers or bool(self.numbers)
+
+    @property
+    def wants_several_columns(self) -> bool:
+        beyond_first = any(position(field) not in (None, 1, -1) for field in self.fields)
+        return beyond_first or len(set(self.fields)) > 1 or (self.number_count or 0) > 1
+
+
+@dataclass(frozen=True)
+class InputOptions:
+    """None means that it is to be detected."""
+
+    format: FormatName = "auto"
+    regex: str | None = None
+    delimiter: str | None = None
+    header: bool | None = None
+    encoding: str | None = None
+    decimal_mark: str | None = None
+    unit: str | None = None
+    strict: bool = False
+
+    def __post_init__(self) -> None:
+        if self.regex is not None and (self.format != "auto" or self.delimiter is not None):
+            raise UsageError("--regex says what the fields are, so it goes without --format and --delimiter")
+        if self.delimiter is not None:
+            if self.format not in ("auto", "csv", "tsv"):
+                raise UsageError(f"--delimiter goes with the csv and tsv formats, not with {self.format}")
+            if len(self.delimiter) != 1 or not self.delimiter.isascii() or self.delimiter in '"\r\n\0':
+                raise UsageError(
+                    f"--delimiter must be one ASCII character or 'tab', not {quote(self.delimiter)}; "
+                    "--regex splits on anything else"
+                )

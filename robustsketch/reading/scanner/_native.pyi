@@ -1,0 +1,28 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+def compile_plan(
+    shape: tuple[int, int, bool, bool, int, int, int, int],
+    limits: tuple[int, int],
+    all_needed: bool,
+    cells: list[tuple[int, bytes]],
+    numbers: list[Any],
+    texts: list[int],
+    conditions: list[Any],
+    /,
+) -> object: ...
+def scan_block(
+    plan: object,
+    kernel: int,
+    block: memoryview,
+    start: int,
+    final: bool,
+    capacity: int,
+    numbers: NDArray[Any],
+    spans: NDArray[Any],
+    doubts: NDArray[Any],
+    /,
+) -> tuple[int, int, int, int, int, int]: ...
+def copy_spans(block: memoryview, spans: NDArray[Any], /) -> list[bytes]: ...
+def kernel_names() -> tuple[str, ...]: ...

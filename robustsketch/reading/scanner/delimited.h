@@ -1,0 +1,140 @@
+/* CSV and TSV: the twin of formats/delimited.py. */
+#pragma once
+
+#include "vector.h"
+
+INLINE Cell unquoted_cell(const Plan *plan, const u8 *start, const u8 *stop) {
+    if (unlikely(plan->padded)) {
+        while (start < stop && *start == ' ') start++;
+        while (start < stop && stop[-1] == ' ') stop--;
+    }
+    return (Cell){start, stop, false};
+}
+
+INLINE const u8 *skip_padding(const Plan *plan, const u8 *at) {
+    while (*at == ' ' && plan->delimiter != ' ') at++;
+    return at;
+}
+
+INLINE int wanted_index(const Plan *plan, int cell, int count) {
+    int index = plan->cells[cell].index;
+    return index < 0 ? index + count : index;
+}
+
+INLINE bool too_wide(const Plan *plan, int count) { return plan->most_cells && count > plan->most_cells; }
+
+/* A record with a quote in it. Where quotes do not pair up, the record is its first line alone. */
+static __attribute__((noinline)) Verdict split_quoted(const Plan *plan, const Scan *scan, const u8 *start,
+                                                      Cell *cells, const u8 **newline, size_t *inner_lines) {
+    struct {
+        const u8 *start, *stop;
+        bool quoted, escaped;
+    } found[MOST_SPLITS + 1], *cell;
+    const u8 *at = start, *end = scan->end;
+    size_t lines = 0;
+    int count = 0;
+    for (;; at++) {
+        cell = &found[count < MOST_SPLITS ? count : MOST_SPLITS];
+        cell->start = at;
+        cell->escaped = false;
+        if (++count > plan->width && lines) goto first_line_only;
+        at = skip_padding(plan, at);
+        if ((cell->quoted = *at == '"')) {
+            for (cell->start = ++at;; at++) {
+                if (at == end) {
+                    if (!scan->final && end - start <= plan->longest_record) return UNFINISHED;
+                    goto first_line_only;
+                }
+                at = find_in_line(at, end, '"', '"');
+                if (*at == '\n') {
+                    lines++;
+                } else if (at[1] == '"') {
+                    cell->escaped = true;
+                    at++;
+                } else {
+                    break;
+                }
+            }
+            cell->stop = at++;
+            at = skip_padding(plan, at);
+            at += at[0] == '\r' && at[1] == '\n';
+            if (*at != plan->delimiter && *at != '\n') goto first_line_only;
+        } else {
+            at = find_in_line(at, end, plan->delimiter, plan->delimiter);
+            cell->stop = *at == '\n' ? text_stop(cell->start, at) : at;
+        }
+        if (*at == '\n') break;
+    }
+    if (lines && (count != plan->width || at - start > plan->longest_record)) goto first_line_only;
+    *newline = at;
+    *inner_lines = lines;
+    if (count > MOST_SPLITS || too_wide(plan, count)) return DOUBTFUL;
+    for (int i = 0; i < plan->cell_count; i++) {
+        int index = wanted_index(plan, i, count);
+        if (index < 0 || index >= count) {
+            cells[i].start = NULL;
+            continue;
+        }
+        cell = &found[index];
+        if (cell->escaped) return DOUBTFUL;
+        cells[i] = cell->quoted ? (Cell){cell->start, cell->stop, false} : unquoted_cell(plan, cell->start, cell->stop);
+    }
+    return USED;
+
+first_line_only:
+    *newline = find_newline(start, end);
+    return DOUBTFUL;
+}
+
+/* The place of set bit number `rank`, counted from 0. */
+INLINE int nth_bit(uint64_t bits, int rank) {
+    while (rank--) bits &= bits - 1;
+    return lowest_bit(bits);
+}
+
+typedef struct {
+    uint64_t bits;
+    int before;
+} Delimiters;
+
+INLINE const u8 *nth_delimiter(const u8 *start, const Delimiters *chunks, int last, int rank) {
+    while (chunks[last].before > rank) last--;
+    return start + CHUNK * last + nth_bit(chunks[last].bits, rank - chunks[last].before);
+}
+
+INLINE Verdict split_delimited(const Plan *plan, const Scan *scan, const u8 *start, Cell *cells, const u8 **newline,
+                               size_t *inner_lines) {
+    enum { MOST_CHUNKS = 1024 };
+    Delimiters chunks[MOST_CHUNKS];
+    u8 spare[CHUNK];
+    int last = 0, count = 0;
+    for (const u8 *at = start;; at += CHUNK, last++) {
+        if (unlikely(last == MOST_CHUNKS)) {
+            if (plan->quoting) return split_quoted(plan, scan, start, cells, newline, inner_lines);
+            *newline = find_newline(at, scan->end);
+            return DOUBTFUL;
+        }
+        const u8 *chunk = chunk_at(at, scan->end, spare);
+        uint64_t newlines = chunk_bits(chunk, '\n'), in_line = (newlines - 1) & ~newlines;
+        if (unlikely(chunk_bits(chunk, '"') & in_line) && plan->quoting)
+            return split_quoted(plan, scan, start, cells, newline, inner_lines);
+        chunks[last] = (Delimiters){chunk_bits(chunk, plan->delimiter) & in_line, count};
+        count += __builtin_popcountll(chunks[last].bits);
+        if (newlines) {
+            *newline = at + lowest_bit(newlines);
+            break;
+        }
+    }
+    if (unlikely(too_wide(plan, ++count) || count > MOST_SPLITS)) return DOUBTFUL;
+    for (int i = 0; i < plan->cell_count; i++) {
+        int index = wanted_index(plan, i, count);
+        if (unlikely(index < 0 || index >= count)) {
+            cells[i].start = NULL;
+            continue;
+        }
+        const u8 *from = index ? nth_delimiter(start, chunks, last, index - 1) + 1 : start;
+        const u8 *to = index < count - 1 ? nth_delimiter(start, chunks, last, index) : text_stop(from, *newline);
+        cells[i] = unquoted_cell(plan, from, to);
+    }
+    return USED;
+}

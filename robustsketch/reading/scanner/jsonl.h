@@ -1,0 +1,143 @@
+/* One JSON object a line: the twin of formats/jsonl.py. The whole line is checked against the grammar. */
+#pragma once
+
+#include "vector.h"
+
+enum { DEEPEST = 32, LONGEST_JSON_NUMBER = 200 };
+
+INLINE const u8 *skip_json_blanks(const u8 *at) { return unlikely(*at <= ' ') ? skip_blanks(at) : at; }
+
+INLINE bool is_hex(u8 byte) { return is_digit(byte) || (u8)((byte | 32) - 'a') < 6; }
+
+/* From just inside the opening quote to the closing one, or NULL. */
+INLINE const u8 *json_string_end(const u8 *at, const u8 *end, bool *escaped) {
+    for (;;) {
+        at = find_string_stop(at, end);
+        if (likely(*at == '"')) return at;
+        if (*at != '\\') return NULL;
+        *escaped = true;
+        if (at[1] == 'u' && is_hex(at[2]) && is_hex(at[3]) && is_hex(at[4]) && is_hex(at[5]))
+            at += 6;
+        else if (at[1] && strchr("\"\\/bfnrt", at[1]))
+            at += 2;
+        else
+            return NULL;
+    }
+}
+
+INLINE const u8 *skip_digits(const u8 *at) {
+    while (is_digit(*at)) at++;
+    return at;
+}
+
+INLINE const u8 *json_number_end(const u8 *start) {
+    const u8 *digits = start + (*start == '-'), *at = skip_digits(digits);
+    if (at == digits || (*digits == '0' && at > digits + 1)) return NULL;
+    if (*at == '.') {
+        digits = at + 1;
+        if (digits == (at = skip_digits(digits))) return NULL;
+    }
+    if (unlikely((*at | 32) == 'e')) {
+        digits = at + 1 + (at[1] == '+' || at[1] == '-');
+        if (digits == (at = skip_digits(digits))) return NULL;
+    }
+    return at - start <= LONGEST_JSON_NUMBER ? at : NULL;
+}
+
+INLINE const u8 *json_word_end(const u8 *at) {
+    const char *word = *at == 't' ? "true" : *at == 'f' ? "false" : "null";
+    ptrdiff_t length = *at == 'f' ? 5 : 4;
+    return same_bytes(at, (const u8 *)word, length) ? at + length : NULL;
+}
+
+/* How far each wanted path has been followed. A key may hold several steps of a path, dots and all. */
+typedef struct {
+    uint64_t open[DEEPEST + 1];        /* the paths that lead into the object at each depth */
+    u8 taken[DEEPEST + 1][MOST_CELLS]; /* and how many of their bytes are used up there */
+    int furthest[MOST_CELLS];
+} Paths;
+
+/* False if a path is met twice, since Python then has a choice to make. */
+INLINE bool follow_key(const Plan *plan, Paths *paths, int depth, const u8 *key, ptrdiff_t length, uint64_t *ending) {
+    for (uint64_t open = paths->open[depth]; open; open &= open - 1) {
+        int i = lowest_bit(open), from = depth ? paths->taken[depth][i] : 0;
+        const Name *path = &plan->cells[i].name;
+        ptrdiff_t to = from + length;
+        if (likely(to > path->length || (to < path->length && path->bytes[to] != '.'))) continue;
+        if (!same_bytes(key, path->bytes + from, length)) continue;
+        if (paths->furthest[i] > to || paths->furthest[i] > path->length) return false;
+        paths->furthest[i] = (int)to + 1;
+        if (to == path->length) {
+            *ending |= (uint64_t)1 << i;
+        } else {
+            paths->open[depth + 1] |= (uint64_t)1 << i;
+            paths->taken[depth + 1][i] = (u8)(to + 1);
+        }
+    }
+    return true;
+}
+
+/* Returns the line's newline, or NULL if the line is doubtful. */
+INLINE const u8 *split_json(const Plan *plan, const u8 *at, const u8 *end, Cell *cells) {
+    Paths paths;
+    uint64_t arrays = 0;
+    int depth = 0;
+    for (int i = 0; i < plan->cell_count; i++) {
+        cells[i].start = NULL;
+        paths.furthest[i] = 0;
+    }
+    paths.open[0] = plan->cell_count ? ~(uint64_t)0 >> (64 - plan->cell_count) : 0;
+    at = skip_json_blanks(at);
+    if (*at != '{') return NULL;
+    at = skip_json_blanks(at + 1);
+    if (*at == '}') goto after_value;
+
+    for (;;) {
+        uint64_t ending = 0;
+        bool escaped = false;
+        paths.open[depth + 1] = 0;
+        if (likely(!(arrays & 1))) {
+            if (*at != '"') return NULL;
+            const u8 *key = at + 1;
+            if (!(at = json_string_end(key, end, &escaped))) return NULL;
+            if (unlikely(escaped) && paths.open[depth]) return NULL;
+            if (!follow_key(plan, &paths, depth, key, at - key, &ending)) return NULL;
+            at = skip_json_blanks(at + 1);
+            if (*at != ':') return NULL;
+            at = skip_json_blanks(at + 1);
+        }
+
+        Cell value = {at, NULL, false};
+        if (*at == '"') {
+            if (!(value.stop = json_string_end(++value.start, end, &escaped))) return NULL;
+            if (unlikely(escaped) && ending) return NULL;
+            at = value.stop + 1;
+        } else if (is_digit(*at) || *at == '-') {
+            if (!(at = value.stop = json_number_end(at))) return NULL;
+            value.json_number = true;
+        } else if (*at == '{' || *at == '[') {
+            bool array = *at == '[';
+            if (ending || ++depth == DEEPEST || (array && paths.open[depth])) return NULL;
+            arrays = arrays << 1 | array;
+            at = skip_json_blanks(at + 1);
+            if (*at == (array ? ']' : '}')) goto after_value;
+            continue;
+        } else {
+            if (*at == 'n') value.start = NULL;
+            if (!(at = value.stop = json_word_end(at))) return NULL;
+        }
+        for (; ending; ending &= ending - 1) cells[lowest_bit(ending)] = value;
+
+    after_value:
+        while (*(at = skip_json_blanks(at)) != ',') {
+            if (*at++ != (arrays & 1 ? ']' : '}')) return NULL;
+            arrays >>= 1;
+            if (depth-- == 0) {
+                at = skip_json_blanks(at);
+                at += *at == '\r';
+                return *at == '\n' ? at : NULL;
+            }
+        }
+        at = skip_json_blanks(at + 1);
+    }
+}

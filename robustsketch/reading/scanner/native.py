@@ -1,0 +1,60 @@
+"""Describing a selection to the C scanner."""
+
+from typing import Any
+
+from robustsketch.reading.filters import Filter
+from robustsketch.reading.limits import LONGEST_KEY, LONGEST_RECORD
+from robustsketch.reading.numbers import NumberStyle
+from robustsketch.reading.selection import Selection
+
+# These four lists are repeated in plan.h.
+_FORMATS = {"lines": 0, "fields": 1, "csv": 2, "tsv": 2, "jsonl": 3, "logfmt": 4, "access": 5}
+_TESTS = ("=", "!=", "<", "<=", ">", ">=", "contains", "starts", "ends", "~")
+_WHOLE = {"line": -1, "record": -2}
+_BY_NAME = 2**31 - 1
+
+
+def compile_plan(selection: Selection) -> object | None:
+    """None if the selection is beyond the scanner: a regular expression, or too many or too long names."""
+    from robustsketch.reading.scanner import _native
+
+    layout, header, whole = selection.format.layout, selection.format.header, selection.request.whole
+    if layout.format not in _FORMATS:
+        return None
+    shape = (
+        _FORMATS[layout.format],
+        ord(layout.delimiter),
+        layout.quoting,
+        layout.padded,
+        layout.width,
+        len(layout.names),
+        len(header),
+        sum(header) % 2**32,
+    )
+    try:
+        return _native.compile_plan(
+            shape,
+            (LONGEST_RECORD, LONGEST_KEY),
+            selection.request.all_needed,
+            [(_BY_NAME if place is None else place, name) for place, name, _ in selection.locators],
+            [_number_column(cell, style) for cell, style in selection.numbers],
+            selection.keys + ([_WHOLE[whole]] if whole else []),
+            [_condition(condition) for condition in selection.filters],
+        )
+    except (ValueError, OverflowError):
+        return None
+
+
+def _number_column(cell: int, style: NumberStyle) -> tuple[Any, ...]:
+    suffixes = [
+        (name.encode(), factor.numerator, factor.denominator)
+        for name, factor in style.suffix_factors().items()
+        if max(factor.numerator, factor.denominator) <= 2**53
+    ]
+    return cell, ord(style.mark or "\0"), style.bare_factor == 1, style.rounded, suffixes
+
+
+def _condition(condition: Filter) -> tuple[Any, ...]:
+    column = _number_column(condition.cell, condition.style)
+    text = b"" if condition.test == "~" else condition.text
+    return _TESTS.index(condition.test), condition.number is not None, condition.number or 0.0, text, column

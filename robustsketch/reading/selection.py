@@ -1,0 +1,144 @@
+"""Tying a request to one input: which cells are wanted, and how each is read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache
+
+from robustsketch.errors import DataError, UsageError
+from robustsketch.reading.detection.headers import is_word
+from robustsketch.reading.fields import Field, resolve, unknown_field
+from robustsketch.reading.filters import Filter, quantity
+from robustsketch.reading.formats.base import Cell, Format, Locator, Malformed, Unmatched
+from robustsketch.reading.limits import MOST_AUTOMATIC_FIELDS
+from robustsketch.reading.numbers import Note, NumberStyle, evident_mark, spellings_of
+from robustsketch.reading.request import InputOptions, Request
+from robustsketch.reading.spellings import is_number
+from robustsketch.text import listing, plural
+
+_MOST_CANDIDATES = 400
+
+
+@dataclass
+class Selection:
+    """`numbers`, `keys` and `filters` refer to cells by their place in `locators`."""
+
+    format: Format
+    request: Request
+    locators: list[Locator] = field(default_factory=list)
+    numbers: list[tuple[int, NumberStyle]] = field(default_factory=list)
+    keys: list[int] = field(default_factory=list)
+    filters: list[Filter] = field(default_factory=list)
+    number_labels: list[str] = field(default_factory=list)
+    key_labels: list[str] = field(default_factory=list)
+    # For each field that the first records lack, the message that lists the real ones.
+    unseen: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def styles(self) -> list[NumberStyle]:
+        return [style for _, style in self.numbers] + [condition.style for condition in self.filters]
+
+    @property
+    def text_count(self) -> int:
+        return len(self.keys) + bool(self.request.whole)
+
+    def cell_for(self, locator: Locator) -> int:
+        for index, known in enumerate(self.locators):
+            if known[:2] == locator[:2] or self.format.layout.format == "lines":
+                self.locators[index] = known._replace(as_written=known.as_written or locator.as_written)
+                return index
+        self.locators.append(locator)
+        return len(self.locators) - 1
+
+
+def _columns(parser: Format, records: Sequence[bytes], locators: Sequence[Locator]) -> list[list[Cell]]:
+    columns: list[list[Cell]] = [[] for _ in locators]
+    for record in records:
+        try:
+            for column, cell in zip(columns, parser.cells(record, locators), strict=True):
+                column.append(cell)
+        except (Malformed, Unmatched):
+            continue
+    return columns
+
+
+def numeric_fields(parser: Format, records: Sequence[bytes], request: Request, note: Note) -> tuple[str, ...]:
+    """The fields to use when none was named."""
+    names = parser.field_names(records)
+    if len(names) == 1 and not parser.keyed and (request.number_count or 1) == 1:
+        return (names[0],)
+    taken = {resolve(key, parser, names).label for key in request.keys}
+    places = [place for place, name in enumerate(names[:_MOST_CANDIDATES]) if name not in taken]
+    columns = _columns(parser, records, [parser.locator(place, names[place]) for place in places])
+    numeric = [
+        names[place] if names.count(names[place]) == 1 else str(place + 1)
+        for place, column in zip(places, columns, strict=True)
+        if _mostly_numbers([cell for cell in column if cell])
+    ]
+    if not numeric and parser.layout.format == "regex":
+        numeric = names
+    if not numeric:
+        raise DataError(
+            f"no field of the first records is numeric (read as {parser.layout.format}, with the fields "
+            f"{listing(names) or 'none'}); name one with -f, or say how to read them with --format or --regex"
+        )
+    if request.number_count not in (None, len(numeric)):
+        raise UsageError(
+            f"this needs {plural(request.number_count or 0, 'numeric field')}; choose with -f from: {listing(numeric)}"
+        )
+    if len(numeric) > MOST_AUTOMATIC_FIELDS and request.number_count is None:
+        note(f"left out the numeric fields {listing(numeric[MOST_AUTOMATIC_FIELDS:])}; name them with -f")
+        del numeric[MOST_AUTOMATIC_FIELDS:]
+    return tuple(numeric)
+
+
+def _mostly_numbers(cells: list[bytes]) -> bool:
+    spread = cells[:: len(cells) // 60 + 1]
+    return sum(map(is_number, spread)) > sum(map(is_word, spread))
+
+
+def select(
+    parser: Format,
+    records: Sequence[bytes],
+    request: Request,
+    options: InputOptions,
+    note: Note,
+    kinds: Sequence[str | None] = (),
+) -> Selection:
+    """`kinds` are the kinds of unit that earlier inputs have given the numeric fields."""
+    selection = Selection(parser, request)
+    names = parser.field_names(records) if request.fields else []
+
+    def find(name: str, *, as_written: bool) -> tuple[Field, int]:
+        found = resolve(name, parser, names)
+        if not found.seen:
+            selection.unseen[found.label] = unknown_field(name, names)
+        return found, selection.cell_for(found.locator._replace(as_written=as_written))
+
+    @cache
+    def mark_of_other_fields() -> str | None:
+        locators = [parser.locator(place, name) for place, name in enumerate(names[:_MOST_CANDIDATES])]
+        return evident_mark(spellings_of(cell for column in _columns(parser, records, locators) for cell in column))
+
+    def style_for(found: Field, kind: str | None = None) -> NumberStyle:
+        style = NumberStyle(found.label, options.unit, note)
+        style.kind = kind
+        cells = _columns(parser, records, [found.locator])[0]
+        style.settle(cells, options.decimal_mark, mark_of_other_fields, parser.layout.delimiter == ";")
+        return style
+
+    for index, name in enumerate(request.numbers):
+        found, cell = find(name, as_written=False)
+        selection.numbers.append((cell, style_for(found, kinds[index] if kinds else None)))
+        selection.number_labels.append(found.label)
+    for name in request.keys:
+        found, cell = find(name, as_written=True)
+        selection.keys.append(cell)
+        selection.key_labels.append(found.label)
+    for condition in request.conditions:
+        numeric = quantity(condition) is not None
+        found, cell = find(condition.field, as_written=not numeric)
+        style = style_for(found) if numeric else NumberStyle(found.label, options.unit, note)
+        selection.filters.append(Filter(condition, cell, style))
+    # The scanner cannot run a regular expression, but can drop records before one is reached.
+    selection.filters.sort(key=lambda condition: condition.test == "~")
+    return selection

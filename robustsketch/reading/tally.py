@@ -1,0 +1,24 @@
+"""The account of every record."""
+
+from dataclasses import dataclass
+
+
+@dataclass
+class Tally:
+    """A `bad_cell` is a value that could not be read, in a record that had another to give."""
+
+    used: int = 0
+    missing: int = 0
+    malformed: int = 0
+    filtered: int = 0
+    bad_cells: int = 0
+    first_malformed: str | None = None
+    first_bad_cell: str | None = None
+
+    @property
+    def records(self) -> int:
+        return self.used + self.missing + self.malformed + self.filtered
+
+    def counts(self) -> dict[str, int]:
+        names = ("records", "used", "missing", "malformed", "filtered")
+        return {name: getattr(self, name) for name in names}

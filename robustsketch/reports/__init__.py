@@ -1,0 +1,14 @@
+"""Each output renders any command's report."""
+
+from importlib import import_module
+from typing import Literal
+
+from robustsketch.reports.report import Report
+
+Output = Literal["table", "json", "csv", "value"]
+
+
+def render(report: Report, output: Output) -> str:
+    """Each output is the `render` of the module named for it."""
+    text: str = import_module(f"{__name__}.as_{output}").render(report)
+    return text

@@ -1,0 +1,1 @@
+"""Samplers, their coins, and the columns that they fill."""

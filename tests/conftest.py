@@ -1,0 +1,70 @@
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from robustsketch.cli.main import run
+from robustsketch.reading.scanner import kernel_names
+
+
+def pytest_configure(config):
+    # Run from a checkout with no built scanner, its tests would all skip and the suite would still pass.
+    if os.environ.get("ROBUSTSKETCH_REQUIRE_SCANNER") and not kernel_names():
+        raise pytest.UsageError("the C scanner was not built, and ROBUSTSKETCH_REQUIRE_SCANNER is set")
+
+
+@dataclass
+class Result:
+    code: int
+    raw: bytes
+    err: str
+
+    @property
+    def out(self):
+        return self.raw.decode()
+
+    @property
+    def report(self):
+        assert self.raw, self.err
+        return json.loads(self.out.splitlines()[-1])
+
+    def column(self, name):
+        return [row.get(name) for row in self.report["rows"]]
+
+    @property
+    def counts(self):
+        return tuple(self.report[name] for name in ("used", "missing", "malformed", "filtered"))
+
+
+@pytest.fixture
+def rs(tmp_path, monkeypatch, capfdbinary):
+    """Runs the command line in this process, in an empty folder: rs("quantiles --json", stdin)."""
+    import shlex
+
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(arguments, stdin=b""):
+        path = tmp_path / ".stdin"
+        path.write_bytes(stdin.encode() if isinstance(stdin, str) else stdin)
+        usual = os.dup(0)
+        with path.open("rb") as file:
+            os.dup2(file.fileno(), 0)
+        try:
+            code = run(shlex.split(arguments))
+        finally:
+            os.dup2(usual, 0)
+            os.close(usual)
+        out, err = capfdbinary.readouterr()
+        return Result(code, out, err.decode())
+
+    return invoke
+
+
+@pytest.fixture
+def data():
+    folder = os.environ.get("ROBUSTSKETCH_DATA")
+    if not folder:
+        pytest.skip("ROBUSTSKETCH_DATA does not name a folder of real data")
+    return Path(folder)

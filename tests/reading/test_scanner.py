@@ -1,0 +1,86 @@
+"""The scanner against the Python parsers, on generated and mutated input cut at arbitrary places."""
+
+import os
+import struct
+from decimal import Decimal
+from random import Random
+
+import pytest
+from reading_support import LAYOUTS, generate, random_request, read
+
+from robustsketch.reading.formats.base import Layout
+from robustsketch.reading.request import Condition, Request
+from robustsketch.reading.scanner import kernel_names
+
+pytestmark = pytest.mark.skipif(not kernel_names(), reason="the C scanner was not built")
+KERNELS = range(len(kernel_names()))
+SEEDS = int(os.environ.get("ROBUSTSKETCH_FUZZ_SEEDS", 40))
+WHOLE = 1 << 16
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_every_kernel_agrees_with_python(name):
+    layout, fields = LAYOUTS[name]
+    settled = 0
+    for seed in range(SEEDS):
+        random = Random(f"{name}/{seed}")
+        data, request, unit = (
+            generate(random, layout),
+            random_request(random, fields),
+            random.choice([None, None, "s", "KiB"]),
+        )
+        expected, records = read(data, layout, request, None, random, WHOLE, unit)
+        for kernel in [*KERNELS, None]:
+            longest = random.choice([7, 90, 700, WHOLE])
+            found, doubts = read(data, layout, request, kernel, random, longest, unit)
+            assert found == expected, (seed, kernel, longest, request)
+            settled += records - doubts if kernel == 0 else 0
+    # Handing everything to Python would agree too.
+    assert settled > 10 * SEEDS
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_numbers_round_as_float_does(kernel):
+    random = Random(1)
+    texts = []
+    for _ in range(3000):
+        value = struct.unpack("d", struct.pack("Q", random.getrandbits(52) | random.randint(980, 1090) << 52))[0]
+        next_value = struct.unpack("d", struct.pack("Q", struct.unpack("Q", struct.pack("d", value))[0] + 1))[0]
+        halfway = (Decimal(value) + Decimal(next_value)) / 2
+        digits = str(random.getrandbits(random.randint(1, 63)))
+        cut = random.randint(0, len(digits))
+        texts += [repr(value), f"{halfway:.18e}", f"{halfway:.24e}", f"-{digits[:cut]}.{digits[cut:]}"]
+    data = ("0.5\n" + "\n".join(texts)).encode()
+    (rows, *_), doubts = read(data, Layout("lines"), Request(("1",)), kernel, random, WHOLE)
+    assert [row[0] for row in rows[1:]] == [(float(text) + 0.0).hex() for text in texts]
+    assert doubts == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "field", "condition"),
+    [
+        ("lines", "12.5", "1", "1>3"),
+        ("fields", "  GET 12.5 x", "2", "1=GET"),
+        ("csv", '"x, ""y""\nz",12.5,/api/x', "b", "c~^/api"),
+        ("tsv", "x\t-12.5e3\ty\r", "b", "a!=y"),
+        ("jsonl", '{"c": "é\\n", "a": {"x": [1, {}], "b": "12.5"}, "b": null}', "a.b", "b!=1"),
+        ("logfmt", 'c="a \\" b=1" b=12.5ms a=200', "b", "a<500"),
+        ("access", '::1 - - [1/Jan/2026:00:00:00 +0000] "GET /a?b HTTP/1.1" 200 5 "-" "x y" 0.5', "-1", "path=/a"),
+    ],
+)
+def test_ordinary_records_never_reach_python(name, line, field, condition):
+    request = Request((field,), conditions=(Condition.parse(condition),))
+    data = f"{line}\n".encode() * 50
+    if name == "csv":
+        data = b"x,1.5,/api\n" * 8 + data
+    (_, tally, *_), doubts = read(data, LAYOUTS[name][0], request, 0, Random(0), WHOLE)
+    assert (tally.used, doubts) == (tally.records, 0)
+    assert tally.used >= 50
+
+
+@pytest.mark.parametrize("kernel", [*KERNELS, None])
+def test_a_cut_json_line_is_malformed_wherever_it_is_cut(kernel):
+    line = b'{"ms":12.5,"a":{"b":[1,true,"x\\"y"]},"z":null}'
+    data = b"\n".join(line + b"\n" + line[:cut] for cut in range(1, len(line)))
+    (_, tally, *_), _ = read(data, Layout("jsonl"), Request(("ms",)), kernel, Random(0), WHOLE)
+    assert tally.used == tally.malformed == len(line) - 1

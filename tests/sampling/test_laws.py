@@ -1,0 +1,115 @@
+"""Inclusion counts over many seeds. Each limit of 4.5 standard deviations is passed by chance once in 150,000."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+from support import standard_scores
+
+from robustsketch.errors import DataError
+from robustsketch.sampling import memory
+from robustsketch.sampling.coins import Coins
+from robustsketch.sampling.sample import Sample
+from robustsketch.sampling.samplers import Bernoulli, Reservoir, Uniform
+
+LENGTH, SIZE, TRIALS, LIMIT = 14, 4, 3000, 4.5
+ONE = SIZE / LENGTH
+PAIR = ONE * (SIZE - 1) / (LENGTH - 1)
+SAMPLERS = {
+    "reservoir": lambda size, length, coins: Reservoir(size, coins),
+    "bernoulli": lambda size, length, coins: Bernoulli(size / length, coins),
+    "uniform": Uniform,
+}
+
+
+def kept(sampler, length, cuts=()):
+    sample = Sample(sampler, [np.int64])
+    for piece in np.split(np.arange(length), cuts):
+        sample.add([piece])
+    return sample.columns[0]
+
+
+def worst_scores(make, pair_chance, cuts=()):
+    held = np.zeros((TRIALS, LENGTH))
+    for seed in range(TRIALS):
+        held[seed, kept(make(SIZE, LENGTH, Coins(seed)), LENGTH, cuts)] = 1
+    pairs = (held.T @ held)[np.triu_indices(LENGTH, 1)]
+    return abs(standard_scores(held.sum(axis=0), TRIALS, ONE)).max(), abs(
+        standard_scores(pairs, TRIALS, pair_chance)
+    ).max()
+
+
+@pytest.mark.parametrize("name", SAMPLERS)
+def test_positions_and_pairs_are_even(name):
+    assert max(worst_scores(SAMPLERS[name], ONE**2 if name == "bernoulli" else PAIR, [3, 9])) < LIMIT
+
+
+def test_biased_samplers_fail_the_same_test():
+    class FirstWriteWins(Reservoir):
+        def _draw_run(self, after):
+            super()._draw_run(after)
+            first = np.sort(np.unique(self._slots, return_index=True)[1])
+            self._due, self._slots, self._evicted_at = self._due[first], self._slots[first], np.full(len(first), 99)
+
+    class Neighbours(Uniform):
+        def offer(self, count):
+            self._chosen = np.sort((self.coins.below(LENGTH, 1) + np.arange(SIZE)) % LENGTH)
+            return super().offer(count)
+
+    assert worst_scores(lambda size, length, coins: FirstWriteWins(size, coins), PAIR)[0] > LIMIT
+    positions, pairs = worst_scores(Neighbours, PAIR)
+    assert positions < LIMIT < pairs
+
+
+@pytest.mark.parametrize("name", SAMPLERS)
+@pytest.mark.parametrize(("size", "length"), [(1, 5000), (300, 40_000), (150_000, 900_000)])
+def test_a_sample_does_not_depend_on_the_batches(name, size, length):
+    cuts = np.sort(np.random.default_rng(size).integers(0, length, 300))
+    whole = kept(SAMPLERS[name](size, length, Coins(5)), length)
+    assert np.array_equal(whole, kept(SAMPLERS[name](size, length, Coins(5)), length, cuts))
+    assert len(np.unique(whole)) == len(whole)
+    assert name == "bernoulli" or len(whole) == size
+
+
+@pytest.mark.parametrize("name", SAMPLERS)
+def test_a_long_stream_is_covered_evenly(name):
+    size, length, parts = 200_000, 4_000_000, 40
+    positions = kept(SAMPLERS[name](size, length, Coins(1)), length, range(0, length, 77_777))
+    counts = np.bincount(positions * parts // length)
+    assert abs(standard_scores(counts, length // parts, size / length)).max() < LIMIT
+
+
+def test_memory_is_taken_as_the_sample_grows():
+    def peak(capacity, batches):
+        tracemalloc.start()
+        sample = Sample(Reservoir(capacity, Coins(0)), [np.float64])
+        for _ in range(batches):
+            sample.add([np.zeros(1000)])
+        most = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return most
+
+    assert peak(10**10, 3) < 200_000
+    assert peak(2000, 1500) < 200_000
+
+
+def test_a_sample_stops_at_the_memory_limit(monkeypatch):
+    monkeypatch.setattr(memory, "allowance", lambda: 100_000)
+    with pytest.raises(DataError, match="memory limit"):
+        kept(Reservoir(10**9, Coins(0)), 20_000, range(0, 20_000, 1000))
+
+
+def test_a_uniform_sampler_holds_the_stream_to_its_length():
+    with pytest.raises(DataError, match="more usable records"):
+        kept(Uniform(3, 10, Coins(0)), 11)
+    sampler = Uniform(3, 10, Coins(0))
+    kept(sampler, 9)
+    with pytest.raises(DataError, match="9 usable records"):
+        sampler.check_complete()
+
+
+def test_coins_come_from_the_system_unless_seeded(monkeypatch):
+    assert Coins(1).bytes(16) == Coins(1).bytes(16) != Coins(1, "other").bytes(16)
+    assert Coins().bytes(16) != Coins().bytes(16)
+    monkeypatch.setattr("os.urandom", bytes)
+    assert Coins().bytes(16) == bytes(16)

@@ -1,3 +1,43 @@
-"""Summarise a stream by a random sample that is sized to withstand an adaptive adversary."""
+"""Summarise a stream by a random sample that is sized to withstand an adaptive adversary.
+
+The names in `__all__` are the public API. Each is loaded on first use, so importing the package is cheap.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from robustsketch.errors import DataError, RobustSketchError, UsageError
+
+if TYPE_CHECKING:
+    from robustsketch._api import *  # noqa: F403
 
 __version__ = "0.1.0"
+__all__ = [  # noqa: F405
+    "Ball",
+    "Bin",
+    "Box",
+    "Center",
+    "CenterPoint",
+    "Count",
+    "DataError",
+    "HalfSpace",
+    "HeavyHitters",
+    "Hitter",
+    "Quantile",
+    "Quantiles",
+    "RangeCounts",
+    "Rank",
+    "RobustSketchError",
+    "SampleInfo",
+    "UsageError",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'robustsketch' has no attribute {name!r}")
+    return getattr(import_module("robustsketch._api"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

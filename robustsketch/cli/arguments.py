@@ -5,13 +5,16 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import fields, is_dataclass
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
 from robustsketch.errors import UsageError
 from robustsketch.reports import Output
 from robustsketch.text import quote
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 _COUNT = re.compile(r"(?P<digits>\d{1,30}(?:\.\d{1,30})?(?:[eE]\+?\d{1,2})?)|(?P<base>\d{1,3})\^(?P<power>\d{1,2})")
 
@@ -26,6 +29,15 @@ def whole_number(text: str | int) -> int:
         if float(match["digits"]).is_integer():
             return int(float(match["digits"]))
     raise typer.BadParameter(f"{quote(str(text))} is not a whole number such as 5000, 1e6 or 2^20.")
+
+
+def exact_share(text: str) -> "Fraction | None":
+    """From 0 to 1, written as 0.02, 2e-2 or 2%, with no rounding. None if it is anything else."""
+    from fractions import Fraction
+
+    match = re.fullmatch(r"((?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:[eE]-\d{1,2})?)(%?)", text.strip())
+    share = Fraction(match[1]) / (100 if match[2] else 1) if match else None
+    return share if share is not None and share <= 1 else None
 
 
 def finite_number(text: str, option: str) -> float:
@@ -93,10 +105,13 @@ Seed = Annotated[
 ]
 OutputChoice = Annotated[Output | None, option("--output", "-o", help="Default: table.", panel=OUTPUT)]
 Json = Annotated[bool, option("--json", help="Short for -o json.", panel=OUTPUT)]
+Plot = Annotated[bool, option("--plot", help="Draw a chart above the table.")]
 Quiet = Annotated[bool, option("--quiet", help="No notes and no progress bar.", panel=OUTPUT)]
 
 
-def chosen_output(output: Output | None, json: bool) -> Output:
+def chosen_output(output: Output | None, json: bool, plot: bool = False) -> Output:
+    if plot and (json or output not in (None, "table")):
+        raise UsageError("--plot is drawn above the table, so it goes with no other output")
     if json and output not in (None, "json"):
         raise UsageError(f"--json and -o {output} ask for two outputs; give one")
     return "json" if json else output or "table"

@@ -3,9 +3,13 @@
 import contextlib
 import os
 import select
+import shutil
 import sys
+import textwrap
 
 from robustsketch.errors import DataError
+from robustsketch.reports import Output, render
+from robustsketch.reports.report import Canvas, Report
 from robustsketch.text import encode, printable
 
 
@@ -15,6 +19,11 @@ class OutputClosed(Exception):
 
 def is_terminal(descriptor: int) -> bool:
     return os.isatty(descriptor)
+
+
+def canvas() -> Canvas:
+    colour = is_terminal(1) and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return Canvas(max(shutil.get_terminal_size().columns, 30), colour)
 
 
 def write(output: str | bytes) -> None:
@@ -29,6 +38,13 @@ def write(output: str | bytes) -> None:
         raise OutputClosed from None
     except OSError as error:
         raise DataError(f"cannot write the output: {error.strerror}") from None
+
+
+def show(report: Report, output: Output) -> None:
+    chart = report.plot(canvas()) + "\n" if report.plot and report.rows else ""
+    if output == "table" and is_terminal(1):
+        report.footer = [part for line in report.footer for part in textwrap.wrap(line, canvas().width)]
+    write(chart + render(report, output))
 
 
 def tell(message: str) -> None:

@@ -16,6 +16,9 @@ from robustsketch.errors import DataError, UsageError
 # Each command is the `command` of the module named for it, under its heading in --help.
 COMMANDS = {
     "quantiles": "Ask",
+    "range-count": "Ask",
+    "heavy-hitters": "Ask",
+    "center-point": "Ask",
     "sample": "Ask",
     "bound": "Size and check",
 }

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
 from robustsketch.cli import console
 from robustsketch.reading.request import Request
-from robustsketch.reports import Output, render
+from robustsketch.reports import Output
 from robustsketch.reports.report import Report
 
 if TYPE_CHECKING:
@@ -38,6 +38,7 @@ class Found:
 class Question(ABC, Generic[SketchType]):
     command: ClassVar[str]
     request: Request
+    plot: bool = False
 
     @abstractmethod
     def new_sketch(self, found: Found, sizing: "SizingOptions") -> SketchType: ...
@@ -51,4 +52,4 @@ class Question(ABC, Generic[SketchType]):
         return "every interval holds"
 
     def show(self, report: Report, found: Found, output: Output, note: "Note") -> None:
-        console.write(render(report, output))
+        console.show(report, output)

@@ -30,7 +30,7 @@ class _Run(Generic[SketchType]):
     ) -> None:
         self.question, self.stream, self.sampling = question, stream, sampling
         self.stop = interrupts.stop
-        self.output = chosen_output(stream.output, stream.json)
+        self.output = chosen_output(stream.output, stream.json, question.plot)
         self.progress = Progress(quiet=stream.quiet)
         self.reader = self._new_reader()
         self.sketch: SketchType | None = None
@@ -107,6 +107,8 @@ class _Run(Generic[SketchType]):
         report.facts = {**tally.counts(), "sample": asdict(sketch.info), **report.facts}
         if self.stop.is_set():
             report.facts["interrupted"] = True
+        if not self.question.plot:
+            report.plot = None
         if tally.used:
             report.footer += [
                 footer.account(tally),

@@ -1,6 +1,7 @@
 """Checking what a program passes to `update`."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,11 @@ from robustsketch.text import encode
 
 Key = str | bytes | int
 Keys = Key | Iterable[Key | None] | None
+
+
+def as_written(share: float | Fraction) -> Fraction:
+    """0.07 is meant as 7/100, not as the float just above it."""
+    return share if isinstance(share, Fraction) else Fraction(repr(float(share)))
 
 
 def number_columns(values: ArrayLike, width: int) -> Floats:

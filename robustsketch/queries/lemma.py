@@ -38,15 +38,15 @@ class Lemma:
     def share_within(self, sampled: int, part: int) -> tuple[float, float]:
         return conditional_interval(self.share(sampled), self.share(part - sampled))
 
-    def count(self, sampled: int) -> Count:
-        share = sampled / max(self.size, 1)
+    def count(self, sampled: int, part: int | None = None) -> Count:
+        share = sampled / max(self.size if part is None else part, 1)
         if self.exact:
             return Count(sampled, sampled, sampled, share)
         low, high = self.share(sampled)
         # The sampled records are known for certain, in the range and out of it.
         least = max(math.floor(low * self.seen), sampled)
         most = min(math.ceil(high * self.seen), self.seen - (self.size - sampled))
-        return Count(min(max(round(share * self.seen), least), most), least, most, share)
+        return Count(min(max(round(sampled * self.seen / max(self.size, 1)), least), most), least, most, share)
 
     def quantile_places(self, q: float, part: int | None) -> tuple[int, int]:
         """The places in the sorted sample, from 1, between which the stream's q-quantile lies.

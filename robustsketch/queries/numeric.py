@@ -8,9 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robustsketch.arrays import Floats, Ints
+from robustsketch.arrays import Floats
 from robustsketch.bounds.families import Family
 from robustsketch.errors import UsageError
+from robustsketch.queries.groups import Groups
 from robustsketch.queries.inputs import Key, Keys, key_bytes, key_column, number_columns
 from robustsketch.queries.lemma import Count
 from robustsketch.queries.sketch import Sketch
@@ -53,7 +54,7 @@ class NumericSketch(Sketch):
         super().__init__(sizing, family, [np.float64] * width + [object] * grouped)
         self._width, self._grouped = width, grouped
         self._extents = [Extent() for _ in range(width)]
-        self._members: dict[bytes, Ints] | None = None
+        self._members: Groups | None = None
 
     def _update(self, values: ArrayLike, groups: Keys) -> None:
         columns = number_columns(values, self._width)
@@ -79,21 +80,17 @@ class NumericSketch(Sketch):
         super()._forget()
         self._members = None
 
-    def _group_rows(self) -> dict[bytes, Ints]:
-        """The sample's rows for each group, the largest group first."""
+    @property
+    def _by_group(self) -> Groups:
         if not self._grouped:
             raise UsageError("this sketch has no groups; make it with grouped=True")
         if self._members is None:
-            keys = self._sample.columns[-1].tolist()
-            numbering = {key: code for code, key in enumerate(dict.fromkeys(keys))}
-            codes = np.fromiter(map(numbering.__getitem__, keys), dtype=np.int64, count=len(keys))
-            rows = np.split(np.argsort(codes), np.cumsum(np.bincount(codes))[:-1]) if keys else []
-            self._members = dict(sorted(zip(numbering, rows, strict=True), key=lambda pair: (-len(pair[1]), pair[0])))
+            self._members = Groups(self._sample.columns[-1])
         return self._members
 
-    def _groups(self) -> dict[str, Count]:
-        return {decode(key): self._lemma.count(len(rows)) for key, rows in self._group_rows().items()}
+    def _groups(self, most: int | None) -> dict[str, Count]:
+        return {decode(key): self._lemma.count(size) for key, size in self._by_group.largest(most)}
 
     def _column(self, index: int, group: Key | None) -> Floats:
         column = self._sample.columns[index]
-        return column if group is None else column[self._group_rows().get(key_bytes(group), slice(0))]
+        return column if group is None else column[self._by_group.rows(key_bytes(group))]

@@ -12,7 +12,7 @@ from robustsketch.arrays import Floats
 from robustsketch.bounds import families
 from robustsketch.bounds.families import Family
 from robustsketch.errors import UsageError
-from robustsketch.queries.inputs import Key, Keys
+from robustsketch.queries.inputs import Key, Keys, as_written
 from robustsketch.queries.lemma import Count
 from robustsketch.queries.numeric import NumericSketch, check_width
 from robustsketch.sampling.sizing import Sizing, SizingOptions
@@ -69,9 +69,9 @@ class Quantiles(NumericSketch):
         """Takes in a value or an array of them: with several fields, a row or an array of rows."""
         self._update(values, groups)
 
-    def groups(self) -> dict[str, Count]:
+    def groups(self, most: int | None = None) -> dict[str, Count]:
         """The sampled groups with their numbers of records, the largest first."""
-        return self._groups()
+        return self._groups(most)
 
     def quantile(
         self, q: float | Fraction, *, field: int = 0, group: Key | None = None, interpolate: bool = False
@@ -79,8 +79,7 @@ class Quantiles(NumericSketch):
         """The smallest value with ⌈qn⌉ values at or below it; or R's type 7, with `interpolate`."""
         if not 0 <= q <= 1:
             raise UsageError(f"a quantile must be from 0 to 1, not {q}")
-        # 0.07 is meant as 7/100, not as the float just above it.
-        level = q if isinstance(q, Fraction) else Fraction(repr(float(q)))
+        level = as_written(q)
         values = self._sorted(field, group)
         extent = self._extents[field]
         least, most = (extent.least, extent.most) if extent.count else (None, None)
@@ -95,6 +94,9 @@ class Quantiles(NumericSketch):
             last = self._lemma.quantile_places(min(float(level) + slack, 1), part)[1]
             low = float(values[first - 1]) if first >= 1 else least
             high = float(values[last - 1]) if last <= len(values) else most
+            if value is not None and level in (0, 1):
+                # A group's true extreme is at least as extreme as its sampled one.
+                low, high = (value, high) if level else (low, value)
             return Quantile(float(level), value, low, high)
         return Quantile(float(level), value, value, value)
 

@@ -48,8 +48,9 @@ class Condition:
 class Request:
     """The columns of each batch: `numbers`, then `keys`, then the whole line or record if asked for.
 
-    With `pick_numbers`, the numeric fields of the first records are used: `number_count` of them if it is
-    set. A record must have every number if `all_needed`, and otherwise any one.
+    With `pick_numbers`, the numeric fields of the first records are used: `number_count` of them, or
+    no more than `most_numbers`, if either is set.
+    A record must have every number if `all_needed`, and otherwise any one.
     """
 
     numbers: tuple[str, ...] = ()
@@ -58,6 +59,7 @@ class Request:
     conditions: tuple[Condition, ...] = ()
     pick_numbers: bool = False
     number_count: int | None = None
+    most_numbers: int | None = None
     all_needed: bool = True
     prefers_columns: bool = False
 

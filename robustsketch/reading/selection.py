@@ -85,6 +85,8 @@ def numeric_fields(parser: Format, records: Sequence[bytes], request: Request, n
         raise UsageError(
             f"this needs {plural(request.number_count or 0, 'numeric field')}; choose with -f from: {listing(numeric)}"
         )
+    if len(numeric) > (request.most_numbers or len(numeric)):
+        raise UsageError(f"choose the fields with -f from: {listing(numeric)}")
     if len(numeric) > MOST_AUTOMATIC_FIELDS and request.number_count is None:
         note(f"left out the numeric fields {listing(numeric[MOST_AUTOMATIC_FIELDS:])}; name them with -f")
         del numeric[MOST_AUTOMATIC_FIELDS:]

@@ -43,3 +43,8 @@ def rounded_share(share: float | None, low: float, high: float) -> list[float | 
         math.floor(low * 1e6) / 1e6,
         math.ceil(high * 1e6) / 1e6,
     ]
+
+
+def brief(value: float) -> str:
+    """Six digits, for a label."""
+    return readable(float(f"{value:.6g}")) if abs(value) < 1e6 or abs(value) >= 1e15 else readable(round(value))

@@ -2,13 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 Row = dict[str, Any]
 
 
 class Verbatim(str):
     """A table cell that the product has already formatted, and that lines up as a number does."""
+
+
+class Canvas(NamedTuple):
+    width: int
+    colour: bool
+
+    def paint(self, text: str, code: str) -> str:
+        return f"\x1b[{code}m{text}\x1b[0m" if self.colour and text else text
 
 
 @dataclass
@@ -32,4 +40,4 @@ class Report:
     facts: dict[str, Any] = field(default_factory=dict)
     table: Table | None = None
     footer: list[str] = field(default_factory=list)
-    plot: Callable[[int, bool], str] | None = None
+    plot: Callable[[Canvas], str] | None = None

@@ -9,7 +9,6 @@ from robustsketch.bounds.families import LONGEST_STREAM, VALUE_BITS, Family
 from robustsketch.cli import arguments, console
 from robustsketch.cli.arguments import SIZING, chosen_output, count_option, option
 from robustsketch.errors import UsageError
-from robustsketch.reports import render
 from robustsketch.reports.report import Report, Row, Table, Verbatim
 from robustsketch.text import byte_size, plural
 
@@ -170,4 +169,4 @@ def command(
             raise UsageError("--constant must be above 0 and below 1e9, and goes with --ldim")
         rules.append(goal.asymptotic(constant, ldim))
     chosen = bound or ("sharp" if net or threshold else "paper")
-    console.write(render(_report(goal, rules, chosen, epsilon, size, dims or 1), chosen_output(output, json)))
+    console.show(_report(goal, rules, chosen, epsilon, size, dims or 1), chosen_output(output, json))

@@ -1,35 +1,37 @@
 """`robustsketch quantiles`"""
 
-import re
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain
 from typing import TYPE_CHECKING, Annotated, Any
 
-from robustsketch.cli.arguments import finite_number, option, split_commas, with_option_groups
+from robustsketch.cli.arguments import Plot, exact_share, finite_number, option, split_commas, with_option_groups
+from robustsketch.cli.grouping import Grouping
 from robustsketch.cli.options import Sampling, Stream
 from robustsketch.cli.question import Found, Question
 from robustsketch.errors import UsageError
 from robustsketch.reading.request import Request
 from robustsketch.reports import Output
 from robustsketch.reports.cells import plain, rounded_share
-from robustsketch.reports.report import Report, Row, Table
+from robustsketch.reports.report import Canvas, Report, Row, Table
 from robustsketch.text import percent, quote
 
 if TYPE_CHECKING:
+    from robustsketch.queries.lemma import Count
     from robustsketch.queries.quantiles import Quantiles
     from robustsketch.reading.numbers import Note
     from robustsketch.sampling.sizing import SizingOptions
 
 DEFAULT_LEVELS = ("min", "p50", "p90", "p95", "p99", "p99.9", "max")
+Answers = dict[tuple[str | None, int], list[Row]]
+_MOST_PLOTS = 16
 _NAMED_LEVELS = {"min": "0", "median": "0.5", "max": "1"}
-_LEVEL = re.compile(r"(p?)((?:\d+\.?\d*|\.\d+)(?:e-\d{1,2})?)(%?)")
 
 
 def parse_level(text: str) -> Fraction:
-    if len(text) < 100 and (match := _LEVEL.fullmatch(_NAMED_LEVELS.get(text.lower(), text.lower()))):
-        level = Fraction(match[2]) / (100 if match[1] or match[3] else 1)
-        if level <= 1:
-            return level
+    name = text.lower()
+    if (level := exact_share(_NAMED_LEVELS.get(name) or (f"{name[1:]}%" if name[:1] == "p" else name))) is not None:
+        return level
     raise UsageError(f"{quote(text)} is no quantile; write one from 0 to 1, from p0 to p100, or min, median or max")
 
 
@@ -44,63 +46,92 @@ class QuantilesQuestion(Question["Quantiles"]):
     levels: list[Fraction]
     ranked: list[float]
     interpolate: bool
+    grouping: Grouping
+    plot: bool = False
 
     def new_sketch(self, found: Found, sizing: "SizingOptions") -> "Quantiles":
         from robustsketch.queries.quantiles import Quantiles
 
-        return Quantiles(fields=len(found.numbers) or 1, **sizing)
+        return Quantiles(fields=len(found.numbers) or 1, grouped=bool(found.keys), **sizing)
 
     def promise(self, sketch: "Quantiles") -> str:
         from robustsketch.cli.footer import margin
 
-        if any(extent.count != sketch.seen for extent in sketch._extents):
+        if sketch._grouped or any(extent.count != sketch.seen for extent in sketch._extents):
             return "every interval holds"
         return f"every interval holds and ranks are within {margin(sketch.info.epsilon)}"
 
-    def report(self, sketch: "Quantiles", found: Found, output: Output, note: "Note") -> Report:
-        rows: list[Row] = []
-        lines: list[list[Any]] = []
-        fields = [index for index, extent in enumerate(sketch._extents) if extent.count]
-        for index in fields:
-            about = {"field": found.numbers[index]}
-            unit = {"unit": found.unit(index)} if found.unit(index) else {}
-            for level in self.levels:
-                quantile = sketch.quantile(level, field=index, interpolate=self.interpolate)
-                rows.append(about | asdict(quantile) | unit)
-                lines.append([found.label(index), level_name(quantile.q), quantile.value, quantile.low, quantile.high])
-            for value in self.ranked:
-                rank = sketch.rank(value, field=index)
-                rows.append(about | asdict(rank) | unit)
-                lines.append(
-                    [
-                        found.label(index),
-                        f"rank of {plain(value)}",
-                        *rounded_share(rank.rank, rank.low, rank.high),
-                    ]
-                )
+    def _rows(self, sketch: "Quantiles", found: Found, field: int, group: str | None) -> list[Row]:
+        answers = [
+            *(vars(sketch.quantile(q, field=field, group=group, interpolate=self.interpolate)) for q in self.levels),
+            *(vars(sketch.rank(value, field=field, group=group)) for value in self.ranked),
+        ]
+        about = {"field": found.numbers[field]} if group is None else {"group": group, "field": found.numbers[field]}
+        return [about | answer | ({"unit": found.unit(field)} if found.unit(field) else {}) for answer in answers]
 
-        counts = {index: sketch._extents[index].count for index in range(len(found.numbers)) if sketch.seen}
-        partial = [f"{found.numbers[index]} in {count:,}" for index, count in counts.items() if count < sketch.seen]
-        header = ["field", "quantile" if self.levels else "question", "value", "low", "high"]
+    def report(self, sketch: "Quantiles", found: Found, output: Output, note: "Note") -> Report:
+        groups = self.grouping.shown(sketch, output)
+        counts = {field: extent.count for field, extent in enumerate(sketch._extents) if sketch.seen}
+        answers = {(g, field): self._rows(sketch, found, field, g) for field in counts if counts[field] for g in groups}
+        rows = list(chain.from_iterable(answers.values()))
         columns = ["field", *["q"] * bool(self.levels), "value", *["rank"] * bool(self.ranked), "low", "high"]
-        return Report(
+        report = Report(
             self.command,
             columns + ["unit"] * any(found.units),
             rows,
             [row["rank"] if "rank" in row else row["value"] for row in rows],
             {"fields": [{"field": found.numbers[i], "used": n, "unit": found.unit(i)} for i, n in counts.items()]},
-            Table(
-                header,
-                lines,
-                below=[f"Fields that some records lack: {', '.join(partial)} of the records."] * bool(partial),
-            ),
+            plot=lambda canvas: _plot(sketch, found, list(answers)[:_MOST_PLOTS], canvas),
         )
+        if output == "table" and rows:
+            report.table = _table_by_group(answers, groups, found) if sketch._grouped else _table(answers, found)
+        if partial := [f"{found.numbers[i]} in {count:,}" for i, count in counts.items() if count < sketch.seen]:
+            report.footer.append(f"Not in every record: {', '.join(partial)}.")
+        return self.grouping.finish(report, sketch, len(groups), output, note)
+
+
+def _line(row: Row) -> list[Any]:
+    """The question, then its answer, low and high."""
+    if "rank" in row:
+        return [f"rank of {plain(row['value'])}", *rounded_share(row["rank"], row["low"], row["high"])]
+    return [level_name(row["q"]), row["value"], row["low"], row["high"]]
+
+
+def _table(answers: Answers, found: Found) -> Table:
+    lines = [[found.label(field), *_line(row)] for (_, field), rows in answers.items() for row in rows]
+    return Table(["field", "quantile", "value", "low", "high"], lines)
+
+
+def _table_by_group(answers: Answers, groups: "dict[str | None, Count]", found: Found) -> Table:
+    """One line a group, with two more for the intervals unless they are exact."""
+    lines: list[list[Any]] = []
+    for (group, field), rows in answers.items():
+        questions, values, lows, highs = zip(*map(_line, rows), strict=True)
+        size = groups[group]
+        lines.append([group, found.label(field), size.count, *values])
+        if size.low < size.high:
+            lines += [["", "  low", size.low, *lows], ["", "  high", size.high, *highs]]
+    return Table([found.keys[0], "field", "records", *questions], lines)
+
+
+def _plot(sketch: "Quantiles", found: Found, parts: list[tuple[str | None, int]], canvas: Canvas) -> str:
+    import numpy as np
+
+    from robustsketch.reports.plots import curves
+
+    charts = []
+    for group, field in parts:
+        if len(values := sketch._sorted(field, group)):
+            title = found.label(field) + ("" if group is None else f", {found.keys[0]} {group}")
+            charts.append(curves(title, [values[np.linspace(0, len(values) - 1, 400).round().astype(int)]], canvas))
+    return "\n".join(charts)
 
 
 @with_option_groups
 def command(
     stream: Stream,
     sampling: Sampling,
+    grouping: Grouping,
     quantile: Annotated[
         list[str] | None,
         option("--quantile", "-q", help=f"Such as 0.5,p99. Default: {', '.join(DEFAULT_LEVELS)}.", metavar="Q"),
@@ -113,6 +144,7 @@ def command(
         bool,
         option("--interpolate", help="Interpolate between values (R's type 7), as NumPy and datamash do."),
     ] = False,
+    plot: Plot = False,
 ) -> int:
     """Values at ranks, and the rank of a value.
 
@@ -122,5 +154,5 @@ def command(
 
     levels = [parse_level(text) for text in split_commas(quantile, "--quantile") or (() if rank else DEFAULT_LEVELS)]
     ranked = [finite_number(text, "--rank") for text in split_commas(rank, "--rank")]
-    request = Request(numbers=stream.fields, pick_numbers=not stream.fields, all_needed=False)
-    return run(QuantilesQuestion(request, levels, ranked, interpolate), stream, sampling)
+    request = Request(numbers=stream.fields, keys=grouping.keys, pick_numbers=not stream.fields, all_needed=False)
+    return run(QuantilesQuestion(request, levels, ranked, interpolate, grouping, plot), stream, sampling)

@@ -144,17 +144,35 @@ static PyObject *scan_block(PyObject *Py_UNUSED(self), PyObject *args) {
     return result;
 }
 
+enum { RECENT_BITS = 10 };
+
+/* A key that repeats shares one object. A collision only costs the copy that would have been made anyway. */
+static PyObject *shared_bytes(PyObject **recent, const char *start, Py_ssize_t length) {
+    uint64_t head = 0, tail = 0;
+    if (length >= 8) {
+        memcpy(&head, start, 8);
+        memcpy(&tail, start + length - 8, 8);
+    } else {
+        for (Py_ssize_t i = 0; i < length; i++) head = head << 8 | (u8)start[i];
+    }
+    const uint64_t odd = 0x9e3779b97f4a7c15;
+    PyObject **slot = &recent[((head * odd >> 7) + tail + (uint64_t)length) * odd >> (64 - RECENT_BITS)];
+    if (*slot && PyBytes_GET_SIZE(*slot) == length && !memcmp(PyBytes_AS_STRING(*slot), start, (size_t)length))
+        return Py_NewRef(*slot);
+    return *slot = PyBytes_FromStringAndSize(start, length);
+}
+
 static PyObject *copy_spans(PyObject *Py_UNUSED(self), PyObject *args) {
     Py_buffer block, spans;
     if (!PyArg_ParseTuple(args, "y*y*", &block, &spans)) return NULL;
     Py_ssize_t count = spans.len / 8;
-    PyObject *texts = PyList_New(count);
+    PyObject *texts = PyList_New(count), *recent[1 << RECENT_BITS] = {NULL};
     for (Py_ssize_t i = 0; texts && i < count; i++) {
         int32_t span[2];
         memcpy(span, (const u8 *)spans.buf + 8 * i, sizeof span);
         PyObject *text = NULL;
         if ((span[0] >= 0 && span[0] <= span[1] && span[1] <= block.len) || refuse("span"))
-            text = PyBytes_FromStringAndSize((const char *)block.buf + span[0], span[1] - span[0]);
+            text = shared_bytes(recent, (const char *)block.buf + span[0], span[1] - span[0]);
         if (text)
             PyList_SET_ITEM(texts, i, text);
         else

@@ -1,0 +1,143 @@
+"""`robustsketch range-count`"""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from robustsketch.cli.arguments import Plot, count_option, finite_number, option, with_option_groups
+from robustsketch.cli.counts import COUNT_COLUMNS, count_bars, count_row, count_table
+from robustsketch.cli.grouping import Grouping
+from robustsketch.cli.options import Sampling, Stream
+from robustsketch.cli.question import Found, Question
+from robustsketch.errors import UsageError
+from robustsketch.reading.request import Request
+from robustsketch.reports import Output
+from robustsketch.reports.cells import plain
+from robustsketch.reports.report import Report, Row
+from robustsketch.text import plural, quote
+
+if TYPE_CHECKING:
+    from robustsketch.queries.ranges import Bin, RangeCounts
+    from robustsketch.queries.shapes import Shape
+    from robustsketch.reading.numbers import Note
+    from robustsketch.sampling.sizing import SizingOptions
+
+_DEFAULT_BINS = 10
+
+
+def parse_shape(kind: str, text: str) -> "Shape":
+    from robustsketch.queries.shapes import Ball, Box, HalfSpace
+
+    try:
+        if kind == "range":
+            sides = [side.split(":") for side in text.split(",")]
+            if any(len(side) != 2 for side in sides):
+                raise UsageError("write LO:HI for each field, joined with commas; an end may be left out")
+            ends = [[finite_number(end, "it") if end.strip() else None for end in side] for side in sides]
+            return Box(*((low, high) for low, high in ends))
+        *vector, last = (finite_number(number, "it") for number in text.split(","))
+        if not vector:
+            raise UsageError(f"write one number for each field, then the {'radius' if kind == 'ball' else 'limit'}")
+        return Ball(vector, last) if kind == "ball" else HalfSpace(vector, last)
+    except UsageError as error:
+        raise UsageError(f"--{kind} {quote(text)}: {error}") from None
+
+
+def _bin_rows(bins: "list[Bin]") -> list[Row]:
+    edges = [{edge for cell in bins for edge in cell.edges[axis]} for axis in range(len(bins[0].edges))]
+    # As few digits as keep the edges apart, but no fewer than six.
+    digits = next(d for d in range(6, 18) if all(len({f"{e:.{d}g}" for e in axis}) == len(axis) for axis in edges))
+
+    def label(cell: "Bin") -> str:
+        return ",".join(":".join(plain(float(f"{end:.{digits}g}")) for end in side) for side in cell.edges)
+
+    return [{"range": label(cell), **count_row(cell), "edges": cell.edges} for cell in bins]
+
+
+@dataclass
+class RangeCountQuestion(Question["RangeCounts"]):
+    command = "range-count"
+    request: Request
+    shapes: "list[tuple[str, Shape]]"
+    bins: list[int]
+    log: bool
+    grouping: Grouping
+    plot: bool = False
+
+    def new_sketch(self, found: Found, sizing: "SizingOptions") -> "RangeCounts":
+        from robustsketch.queries.ranges import RangeCounts
+
+        return RangeCounts(
+            dims=len(found.numbers) or self.request.number_count or 1, grouped=bool(found.keys), **sizing
+        )
+
+    def promise(self, sketch: "RangeCounts") -> str:
+        from robustsketch.cli.footer import margin
+
+        return f"every interval holds and counts are within {margin(sketch.info.epsilon)} of all records"
+
+    def report(self, sketch: "RangeCounts", found: Found, output: Output, note: "Note") -> Report:
+        groups = self.grouping.shown(sketch, output)
+        rows: list[Row] = []
+        for group in groups:
+            answers = [{"range": name, **count_row(sketch.count(shape, group=group))} for name, shape in self.shapes]
+            for bins in self.bins:
+                answers += _bin_rows(sketch.histogram(bins, log=self.log, group=group))
+            rows += answers if group is None else [{"group": group} | answer for answer in answers]
+        titles = [*found.keys, ",".join(map(found.label, range(len(found.numbers))))]
+        labels = [[row[name] for name in ("group", "range") if name in row] for row in rows]
+        report = Report(
+            self.command,
+            ["range", *COUNT_COLUMNS],
+            rows,
+            [row["count"] for row in rows],
+            {"fields": [{"field": name, "unit": found.unit(i)} for i, name in enumerate(found.numbers)]},
+            count_table(titles, labels, rows),
+            ["A bin takes in its lower edge, and the last its upper edge too."] * bool(self.bins and rows),
+            count_bars(labels, rows),
+        )
+        return self.grouping.finish(report, sketch, len(groups), output, note)
+
+
+@with_option_groups
+def command(
+    stream: Stream,
+    sampling: Sampling,
+    grouping: Grouping,
+    ranges: Annotated[
+        list[str] | None,
+        option("--range", help="A closed interval for each field. An end may be left out.", metavar="LO:HI[,...]"),
+    ] = None,
+    ball: Annotated[list[str] | None, option("--ball", help="A center and a radius.", metavar="X,Y,R")] = None,
+    halfspace: Annotated[
+        list[str] | None, option("--halfspace", help="The records with Ax + By <= C.", metavar="A,B,C")
+    ] = None,
+    bins: Annotated[
+        list[int] | None, count_option("--bins", help="A histogram, from minimum to maximum, with N bins a field.")
+    ] = None,
+    log: Annotated[bool, option("--log", help="Space the bins on a log scale.")] = False,
+    plot: Plot = False,
+) -> int:
+    """How many records lie in intervals, boxes, balls and half-spaces; a histogram.
+
+    Each of these options may be repeated, and works in any dimension. With none, it is --bins 10.
+    """
+    from robustsketch.cli.run import run
+    from robustsketch.queries.ranges import check_bins
+
+    given = {"range": ranges, "ball": ball, "halfspace": halfspace}
+    shapes = [
+        (text if kind == "range" else f"{kind} {text}", parse_shape(kind, text))
+        for kind, texts in given.items()
+        for text in texts or ()
+    ]
+    dims = len(stream.fields) or (shapes[0][1].dims if shapes else 1)
+    for name, shape in shapes:
+        if shape.dims != dims:
+            raise UsageError(f"{quote(name)} is for {plural(shape.dims, 'field')}, and this run has {dims}")
+    bins = bins or ([] if shapes else [_DEFAULT_BINS])
+    for count in bins:
+        check_bins(count, dims)
+    if log and not bins:
+        raise UsageError("--log spaces the bins of a histogram, so it goes with --bins")
+    request = Request(stream.fields, grouping.keys, pick_numbers=not stream.fields, number_count=dims)
+    return run(RangeCountQuestion(request, shapes, bins, log, grouping, plot), stream, sampling)

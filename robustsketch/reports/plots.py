@@ -1,0 +1,103 @@
+"""Charts for the terminal. Bars are plain text; curves and scatters are drawn by uniplot."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from robustsketch.arrays import Floats
+from robustsketch.reports.as_table import display_width, pad
+from robustsketch.reports.cells import brief
+from robustsketch.reports.report import Canvas
+from robustsketch.text import printable, shorten
+
+_HEIGHT, _LABEL_ROOM = 14, 14
+_EIGHTHS = " ▏▎▍▌▋▊▉"
+_MOST_BARS, _MOST_DOTS = 200, 1500
+_CYAN, _BOLD_RED = "36", "1;31"
+
+
+@dataclass(frozen=True)
+class Bar:
+    label: str
+    count: int
+    low: int
+    high: int
+
+
+def _fit(text: str, width: int) -> str:
+    text = printable(shorten(text, width))
+    while display_width(text) > width:
+        text = shorten(text, len(text) - 1)
+    return text
+
+
+def bars(rows: Sequence[Bar], canvas: Canvas) -> str:
+    rows = rows[:_MOST_BARS]
+    labels = [_fit(row.label, canvas.width // 3) for row in rows]
+    label_width, count_width = max(map(display_width, labels)), max(len(f"{row.count:,}") for row in rows)
+    scale = max(canvas.width - label_width - count_width - 3, 1) / max(max(row.high for row in rows), 1)
+    lines = []
+    for label, row in zip(labels, rows, strict=True):
+        sure, eighths = divmod(int(8 * row.low * scale), 8)
+        doubt = round(row.high * scale) - sure if row.high > row.low else 0
+        bar = "█" * sure + ("░" * doubt if doubt else _EIGHTHS[eighths or (row.count > 0 and not sure)].strip())
+        lines.append(f"{pad(label, label_width)} {row.count:>{count_width},} {canvas.paint(bar, _CYAN)}".rstrip())
+    if any(row.high > row.low for row in rows):
+        lines.append(_fit("█ up to low, ░ on to high", canvas.width))
+    return "".join(f"{line}\n" for line in lines)
+
+
+def _draw(xs: Sequence[Floats], ys: Sequence[Floats], canvas: Canvas, **options: Any) -> list[str]:
+    from uniplot import plot_to_string
+
+    settings = {"height": _HEIGHT, "character_set": "braille", "x_gridlines": [], "y_gridlines": [], "color": False}
+    with np.errstate(all="ignore"):
+        drawn = plot_to_string(list(ys), list(xs), width=canvas.width - _LABEL_ROOM, **settings | options)
+    return [line.rstrip() for line in drawn.split("\n")]
+
+
+def _window(low: float, high: float) -> tuple[float, float] | None:
+    """Axis limits with a margin, or None where floats are too large or too close together to draw."""
+    if not -1e150 < low <= high < 1e150:
+        return None
+    margin = (high - low) * 0.02 or abs(low) * 0.1 or 1.0
+    return (low - margin, high + margin) if margin > max(1e-100, abs(low) * 1e-14) else None
+
+
+def curves(title: str, series: Sequence[Floats], canvas: Canvas, legend: Sequence[str] = ()) -> str:
+    """The share at or below each value. Each series holds the quantiles at evenly spaced levels."""
+    low, high = min(float(values[0]) for values in series), max(float(values[-1]) for values in series)
+    window = _window(low, high)
+    if window is None:
+        return _fit(f"{title}: these values cannot be drawn to scale", canvas.width) + "\n"
+    # On a linear axis a long tail leaves the rest of the curve as one vertical line.
+    log = low > 1e-100 and high > 20 * float(np.median(series[0]))
+    x_min, x_max = (low / 1.1, high * 1.1) if log else window
+    levels = [np.linspace(0, 100, len(values)) for values in series]
+    options = {"color": True, "legend_labels": list(legend)} if legend and canvas.colour else {}
+    limits = {"x_min": x_min, "x_max": x_max, "y_min": -1, "y_max": 101}
+    lines = _draw(series, levels, canvas, lines=True, x_as_log=log, y_unit="%", **limits, **options)
+    heading = _fit(f"{title}: share at or below{', log scale' if log else ''}", canvas.width)
+    return "".join(f"{line}\n" for line in [heading, *lines])
+
+
+def scatter(names: Sequence[str], xs: Floats, ys: Floats, mark: Sequence[float], canvas: Canvas) -> str:
+    """Far points are left outside the frame, so that they do not shrink the rest to a dot."""
+    step = len(xs) // _MOST_DOTS + 1
+    windows = []
+    for values, centre in ((xs[::step], mark[0]), (ys[::step], mark[1])):
+        near, far = (float(end) for end in np.quantile(values, [0.25, 0.75], method="nearest"))
+        reach = 8 * (far - near) or np.inf
+        low, high = max(float(values.min()), near - reach), min(float(values.max()), far + reach)
+        windows.append(_window(min(low, centre), max(high, centre)))
+    if windows[0] is None or windows[1] is None:
+        return _fit("these points cannot be drawn to scale", canvas.width) + "\n"
+    (left, right), (bottom, top) = windows[0], windows[1]
+    lines = _draw([xs[::step]], [ys[::step]], canvas, x_min=left, x_max=right, y_min=bottom, y_max=top)
+    row = 1 + int((top - mark[1]) / (top - bottom) * _HEIGHT)
+    column = 1 + int((mark[0] - left) / (right - left) * (canvas.width - _LABEL_ROOM))
+    lines[row] = lines[row][:column] + canvas.paint("X", _BOLD_RED) + lines[row][column + 1 :]
+    heading = f"{names[0]} across, {names[1]} up; X is the center ({brief(mark[0])}, {brief(mark[1])})"
+    return "".join(f"{line}\n" for line in [_fit(heading, canvas.width), *lines])

@@ -65,6 +65,9 @@ class Stream:
         bool | None,
         option("--header/--no-header", help="Whether the first row names the columns.", panel=INPUT),
     ] = None
+    encoding: Annotated[
+        str | None, option("--encoding", help="Such as utf-8, utf-16 or cp1252.", panel=INPUT, metavar="NAME")
+    ] = None
     decimal_comma: Annotated[
         bool | None,
         option("--decimal-comma/--decimal-point", help="The decimal mark of numbers.", panel=INPUT),
@@ -98,6 +101,7 @@ class Stream:
             regex=self.regex,
             delimiter="\t" if self.delimiter in ("tab", "\\t") else self.delimiter,
             header=self.header,
+            encoding=self.encoding,
             decimal_mark=None if self.decimal_comma is None else ".,"[self.decimal_comma],
             unit=self.unit,
             strict=self.strict,

@@ -11,6 +11,7 @@ from robustsketch.reports.report import Report
 
 if TYPE_CHECKING:
     from robustsketch.queries.sketch import Sketch
+    from robustsketch.reading.codings import Coding
     from robustsketch.reading.formats.base import Layout
     from robustsketch.reading.numbers import Note
     from robustsketch.sampling.sizing import SizingOptions
@@ -26,6 +27,7 @@ class Found:
     keys: list[str] = field(default_factory=list)
     units: list[str | None] = field(default_factory=list)
     layout: "Layout | None" = None
+    codings: "list[Coding]" = field(default_factory=list)
 
     def unit(self, index: int) -> str | None:
         return self.units[index] if index < len(self.units) else None

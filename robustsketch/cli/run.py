@@ -14,8 +14,10 @@ from robustsketch.cli.question import Found, Question, SketchType
 from robustsketch.errors import UsageError
 from robustsketch.reading.reader import Machinery, Reader, usable_cores
 from robustsketch.reading.sources import STANDARD_INPUT
+from robustsketch.sampling import memory
 from robustsketch.sampling.samplers import Uniform
 from robustsketch.sampling.sizing import Sizing
+from robustsketch.text import byte_size
 
 
 def run(question: Question[SketchType], stream: Stream, sampling: Sampling) -> int:
@@ -45,13 +47,22 @@ class _Run(Generic[SketchType]):
         try:
             if Sizing.of(self.sampling.sizing).needs_length:
                 self.sampling = replace(self.sampling, length=self._count())
-            self._new_sketch()  # refuses a bad size before any input is waited for
+            self._check_size()
             if STANDARD_INPUT in self.reader.paths and console.is_terminal(0):
                 self.progress.note("waiting for input: type records and press Ctrl-D, or name a file (see --help)")
             self._read()
         finally:
             self.progress.finish()
         self._report()
+
+    def _check_size(self) -> None:
+        """A size that is out of the question is refused before any input is waited for."""
+        planned = self._new_sketch()._sample.planned_bytes
+        if planned > memory.allowance():
+            self.progress.note(
+                f"a full sample would need {byte_size(planned)} of memory; "
+                f"the run stops if the input takes it past the limit of {byte_size(memory.allowance())}"
+            )
 
     def _count(self) -> int:
         if self.reader.total_bytes is None:
@@ -80,7 +91,8 @@ class _Run(Generic[SketchType]):
     def found(self) -> Found:
         reader = self.reader
         numbers = reader.number_labels or list(reader.request.numbers)
-        return Found(numbers, reader.key_labels or list(reader.request.keys), reader.units, reader.first_layout)
+        keys = reader.key_labels or list(reader.request.keys)
+        return Found(numbers, keys, reader.units, reader.first_layout, reader.codings)
 
     def _new_sketch(self) -> SketchType:
         return self.question.new_sketch(self.found, self.sampling.sizing)

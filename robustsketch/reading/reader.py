@@ -1,10 +1,12 @@
 """Several inputs, one after another, as one stream of batches."""
 
 import os
+import re
 import threading
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -12,20 +14,45 @@ from robustsketch.errors import DataError, RobustSketchError, UsageError
 from robustsketch.reading import units
 from robustsketch.reading.batches import Batch
 from robustsketch.reading.blocks import BLOCK_BYTES, OVERLONG, Block, Blocks
+from robustsketch.reading.codings import Coding, known_encoding
 from robustsketch.reading.detection.detect import detect
 from robustsketch.reading.detection.head import head_end, lines_of
 from robustsketch.reading.formats import format_for
-from robustsketch.reading.formats.base import Layout
+from robustsketch.reading.formats.base import Format, Layout
 from robustsketch.reading.numbers import Note
+from robustsketch.reading.opening import Opened, open_text
 from robustsketch.reading.parsing import BlockParser
 from robustsketch.reading.pipeline import Slot, scanned
 from robustsketch.reading.request import InputOptions, Request
 from robustsketch.reading.selection import Selection, numeric_fields, select
 from robustsketch.reading.sources import STANDARD_INPUT, Source, regular_size
 from robustsketch.reading.tally import Tally
-from robustsketch.text import plural
+from robustsketch.text import decode, plural, quote
 
 Batches = Generator[Batch, None, None]
+
+
+Result = TypeVar("Result")
+_LONGEST_TOTAL_ROW = 1000
+_TOTAL_ROW = re.compile(rb'(?i)\n"?((?:grand )?totals?:?|sum(?:me)?|gesamt)"?[,;\t| ][^\n]*[\s,;]*\Z')
+
+
+def _while_waiting(task: Generator[None, None, Result]) -> Generator[Batch, None, Result]:
+    """Empty batches keep the caller's clock and progress bar going."""
+    try:
+        while True:
+            next(task)
+            yield Batch(0, [], [])
+    except StopIteration as done:
+        result: Result = done.value
+        return result
+
+
+def _may_be_record(parser: Format, line: bytes) -> bool:
+    try:
+        return parser.is_record(line)
+    except DataError:
+        return False  # it is raised again once the line's number is known
 
 
 def usable_cores() -> int:
@@ -58,15 +85,19 @@ class Reader:
         self.tally = Tally()
         self.selection: Selection | None = None
         self.first_layout: Layout | None = None
+        self.codings: list[Coding] = []
         self.number_labels: list[str] = []
         self.key_labels: list[str] = []
         self.stop = stop or threading.Event()
         self._note = note
         self._machinery = machinery or Machinery()
+        self._last_bytes = b""
         self._sources: list[Source] = []
         self._unseen: dict[str, str] | None = None
         if options.unit is not None:
             units.kind_of(options.unit)
+        if options.encoding is not None:
+            known_encoding(options.encoding)
         if options.regex is not None:
             format_for(Layout("regex", regex=options.regex))
         sizes = [regular_size(path) for path in self.paths]
@@ -95,8 +126,10 @@ class Reader:
                     raise type(error)(f"{source.name}{joint}{error}") from None
 
     def _read(self, source: Source) -> Batches:
-        blocks = Blocks(source, self._machinery.block_bytes)
-        first = self._read_head(blocks)
+        opened = yield from _while_waiting(self._open(source))
+        self.codings.append(opened.coding)
+        blocks = Blocks(opened.stream, self._machinery.block_bytes)
+        first = yield from _while_waiting(self._read_head(blocks))
         data = bytes(first.data)
         head = data[: head_end(data)]
         layout, start, notes = detect(head, self.request, self.options)
@@ -113,14 +146,28 @@ class Reader:
         slot = Slot(parser, blocks.block_bytes)
         slot.block = first._replace(data=first.data[start:])
         unfinished = yield from self._parse(parser, slot, b"")
-        if first.final:
-            return
-        del slot, first, data
-        with closing(scanned(blocks, parser, self._machinery.threads, self.stop)) as slots:
-            for slot in slots:
-                unfinished = yield from self._parse(parser, slot, unfinished)
+        if not first.final:
+            with closing(scanned(blocks, parser, self._machinery.threads, self.stop)) as slots:
+                for slot in slots:
+                    unfinished = yield from self._parse(parser, slot, unfinished)
+        if layout.names and self.request.numbers and (total := _TOTAL_ROW.search(self._last_bytes)):
+            self._note(
+                f"{source.name}: the last row looks like a total, and is read as a record unless filtered out; "
+                f"--where {quote('1!=' + decode(total[1]))} does that"
+            )
 
-    def _read_head(self, blocks: Blocks) -> Block:
+    def _open(self, source: Source) -> Generator[None, None, Opened]:
+        request = self.request
+        asked = "".join([self.options.regex or "", *request.fields, *map(str, request.conditions)])
+        return open_text(
+            source,
+            self.options.encoding,
+            lambda message: self._note(f"{source.name}: {message}"),
+            lambda _: self.stop.is_set(),
+            text_matters=bool(request.keys) or request.whole == "line" or not asked.isascii(),
+        )
+
+    def _read_head(self, blocks: Blocks) -> Generator[None, None, Block]:
         """Enough lines to detect by, however the stream happens to deliver them."""
         buffer, data = bytearray(blocks.block_bytes), b""
         while True:
@@ -128,10 +175,11 @@ class Reader:
             data += block.data
             if block.final or self.stop.is_set() or (block.data and head_end(data) is not None):
                 return block._replace(data=memoryview(data))
+            yield
 
     def _select(self, layout: Layout, head: bytes, start: int, *, whole_input: bool) -> Selection | None:
         parser = format_for(layout)
-        records = [line.text for line in lines_of(parser, head, start) if parser.is_record(line.text)]
+        records = [line.text for line in lines_of(parser, head, start) if _may_be_record(parser, line.text)]
         self._check_same_header(layout)
         if not records and whole_input and OVERLONG not in head and not (layout.names and self.request.fields):
             return None
@@ -164,6 +212,7 @@ class Reader:
         if not data and not final:
             yield Batch(0, [], [])
             return unfinished
+        self._last_bytes = bytes(data[-_LONGEST_TOTAL_ROW:]) or self._last_bytes
         if unfinished:
             data, scan = memoryview(unfinished + data), None
         start = 0

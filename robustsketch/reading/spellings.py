@@ -29,6 +29,7 @@ MISSING_WORDS = frozenset(
     }
 )
 
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _CURRENCY = r"[$¢£¤¥\u20a0-\u20bf]"
 _SIGN = r"[-+−–]"
 _GAPS = " \xa0\u202f\u2009"
@@ -73,7 +74,8 @@ class Spelling(NamedTuple):
 
 
 def cell_text(cell: bytes) -> str:
-    return cell.decode("utf-8", "replace").strip()
+    text = cell.decode("utf-8", "replace").strip()
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def is_missing(text: str) -> bool:
@@ -110,7 +112,7 @@ def _single(text: str) -> Spelling | None:
     if not match or (match["sign"] and match["inner_sign"]) or _ADDRESS.fullmatch(text):
         return None
     suffix, factor = match["suffix"], Fraction(1)
-    if suffix.isalpha():
+    if suffix.isalnum():
         kind = next((kind for kind, factors in units.FACTORS.items() if suffix in factors), None)
         if kind is None:
             return None

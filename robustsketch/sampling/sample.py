@@ -37,6 +37,10 @@ class Sample:
     def columns(self) -> list[NDArray[Any]]:
         return [column[: self.sampler.size] for column in self._columns]
 
+    @property
+    def planned_bytes(self) -> int:
+        return (self.sampler.capacity or 0) * self._row_bytes
+
     def add(self, batch: Sequence[Column]) -> None:
         picks = self.sampler.offer(len(batch[0]))
         if not picks:

@@ -1,5 +1,6 @@
 """`robustsketch sample`"""
 
+from codecs import BOM_UTF8 as BOM
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -14,6 +15,7 @@ from robustsketch.text import decode, encode, printable
 
 if TYPE_CHECKING:
     from robustsketch.queries.records import Records
+    from robustsketch.reading.codings import Coding
     from robustsketch.reading.numbers import Note
     from robustsketch.sampling.sizing import SizingOptions
 
@@ -24,6 +26,15 @@ _AS_THEY_ARE = ("table", "value")
 def _for_terminal(data: bytes) -> str:
     lines = decode(data).replace("\r\n", "\n").split("\n")
     return "\n".join("\t".join(map(printable, line.split("\t"))) for line in lines)
+
+
+def _shared_coding(found: Found, note: "Note") -> "Coding":
+    from robustsketch.reading.codings import Coding
+
+    kinds = {(coding.encoding or "utf-8", coding.carriage_returns) for coding in found.codings}
+    if len(kinds) > 1:
+        note("the files differ in encoding or line ends, so the sample is written as UTF-8")
+    return found.codings[0] if len(kinds) == 1 else Coding()
 
 
 @dataclass
@@ -52,11 +63,13 @@ class SampleQuestion(Question["Records"]):
             super().show(report, found, output, note)
             return
 
+        coding = _shared_coding(found, note)
+
         def write(data: bytes) -> None:
-            console.write(_for_terminal(data) if console.is_terminal(1) else data)
+            console.write(_for_terminal(data.removeprefix(BOM)) if console.is_terminal(1) else coding.restore(data))
 
         if found.layout and output == "table":
-            write(encode(found.layout.preamble).removeprefix(b"\xef\xbb\xbf"))
+            write(BOM * coding.bom + encode(found.layout.preamble).removeprefix(BOM))
         for first in range(0, len(report.values), _RECORDS_A_WRITE):
             write(b"\n".join(report.values[first : first + _RECORDS_A_WRITE]) + b"\n")
         # Cron mails whatever comes on standard error, so the footer is for a person at a terminal.

@@ -86,7 +86,9 @@ def _numeric_columns(rows: Sequence[Row], width: int) -> list[int]:
 
 def _by_types(rows: Sequence[Row]) -> int | None:
     """The fullest row above the first number, among those that have words where the numbers will be."""
-    width = usual_width(rows)
+    # Records often end in delimiters that the header lacks.
+    filled_widths = [max((i + 1 for i, cell in enumerate(row.cells) if cell.strip()), default=0) for row in rows]
+    width = min(usual_width(rows), max(filled_widths, default=0))
     numeric = _numeric_columns([row for row in rows if len(row.cells) >= min(width, 2)], width)
     candidates = []
     for index, row in enumerate(rows[:MOST_ROWS_ABOVE]):

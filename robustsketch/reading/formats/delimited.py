@@ -100,8 +100,13 @@ class Delimited(Positional):
     def is_record(self, line: bytes) -> bool:
         if line.startswith(b"#fields\t") and tuple(decode(line).split("\t")[1:]) != self.layout.names:
             raise DataError("a #fields line names other columns; name the files as arguments in place of joining them")
-        empty_value = self.layout.width == 1 and b'"' in line
-        return (empty_value or bool(line.strip(self._filler))) and super().is_record(line)
+        return (bool(line.strip(self._filler)) or not self._is_empty_row(line)) and super().is_record(line)
+
+    def _is_empty_row(self, line: bytes) -> bool:
+        """In a table of one column, `""` is how a missing value is written."""
+        if b'"' not in line:
+            return True
+        return self.layout.width != 1 and any(not b"".join(row).strip() for row in self.rows([line]))
 
     def is_comment(self, line: bytes) -> bool:
         """A full row is data even if it starts with #, as a colour or a channel's name does."""

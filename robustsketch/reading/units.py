@@ -25,7 +25,7 @@ SECONDS = _spelled(
     }
 )
 BYTES = _spelled(
-    {"B b byte bytes": 1}
+    {"B byte bytes": 1}
     | {f"{p}B {p.lower()}B {p.lower()}b": 1000**power for power, p in enumerate("KMGTP", 1)}
     | {f"{p}iB {p}i {p.lower()}ib {p.lower()}iB": 1024**power for power, p in enumerate("KMGTP", 1)}
 )

@@ -14,6 +14,8 @@ ACCESS = '192.0.2.1 - - [20/Dec/2026:10:00:00 +0000] "GET /a,b HTTP/1.1" 200 5\n
         ("ms\n1\n2\n", "lines", ("ms",)),
         ("response time\n1\n2\n", "lines", ("response time",)),
         ("12 ms\n1.5 s\n", "lines", ()),
+        ("     12 a\n      3 s\n      2 m\n", "fields", ()),
+        ("12abc\n3\n4\n", "lines", ()),
         ("5 100\n6 200\n", "fields", ()),
         ("PID RSS COMMAND\n1 200 init\n2 300 a, b\n", "fields", ("PID", "RSS", "COMMAND")),
         ("2026-01-01 10:00:00,123 INFO took 5\n" * 3, "fields", ()),

@@ -139,6 +139,11 @@ def _is_one_column(texts: list[bytes], table: Table | None, request: Request, op
     words = [text for text, value in zip(texts[first:], values[first:], strict=True) if is_word(value)]
     if not numbers or len(numbers) < len(words) or first > len(texts) // 2 + 2:
         return False
+    # As from `uniq -c`, where some of the words happen to be units.
+    if 10 * sum(len(parts := text.split()) > 1 and is_number(parts[0]) and not is_number(text) for text in texts) > len(
+        texts
+    ):
+        return False
     titled = first > 0 and is_word(values[first - 1])
 
     # `5 100` is two fields far more often than it is 5100, and `5, 100` than it is a sum.

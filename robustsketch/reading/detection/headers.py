@@ -99,7 +99,7 @@ def _by_types(rows: Sequence[Row]) -> int | None:
             return index
         if any(map(is_number, cells)):
             break
-        if any(map(is_word, cells)):
+        if any(is_word(cell) and not (width == 1 and cell.lstrip()[:1].isdigit()) for cell in cells):
             set_apart = index > 0 and rows[index - 1].line.end < row.line.start
             filled = sum(bool(cell.strip()) for cell in row.cells)
             # One column has no width to tell a title by, so there the line next to the numbers wins.

@@ -30,6 +30,9 @@ __all__ = [  # noqa: F405
     "RobustSketchError",
     "SampleInfo",
     "UsageError",
+    "load",
+    "merge",
+    "save",
 ]
 
 

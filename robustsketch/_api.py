@@ -14,3 +14,6 @@ from robustsketch.queries.shapes import Ball as Ball
 from robustsketch.queries.shapes import Box as Box
 from robustsketch.queries.shapes import HalfSpace as HalfSpace
 from robustsketch.queries.sketch import SampleInfo as SampleInfo
+from robustsketch.state.library import load as load
+from robustsketch.state.library import merge as merge
+from robustsketch.state.library import save as save

@@ -199,11 +199,12 @@ def read(data, layout, request, kernel, random, longest, unit=None):
         selection = select(format_for(layout), data.split(b"\n")[:8], request, options, notes.append)
         parser = BlockParser(selection, tally, "input", kernel=kernel)
         space = Workspace(len(selection.numbers), selection.text_count, random.choice([4, 10_000]))
-        unfinished = b""
-        for block, _, final in blocks_of(data, random, longest):
+        unfinished, limit = b"", random.choice([3, 10_000, 10_000])
+        for block, _, final, _ in blocks_of(data, random, longest):
             # An array of the exact length, so that AddressSanitizer sees any read past the block.
             view, start = memoryview(np.frombuffer(unfinished + block, dtype=np.uint8).copy()), 0
-            while (scan := parser.scan(view, start, final, space)).stop > start:
+            while (scan := parser.scan(view, start, final, space, limit)).stop > start:
+                assert scan.rows + scan.missing + scan.filtered <= limit
                 batch = parser.settle(view, scan, space)
                 columns = [[value.hex() for value in column.tolist()] for column in batch.numbers]
                 columns += [column.take(np.arange(batch.size)).tolist() for column in batch.texts]

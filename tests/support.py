@@ -1,5 +1,7 @@
 """What several test files share."""
 
+import array
+import fcntl
 import io
 import math
 import os
@@ -7,6 +9,8 @@ import pty
 import select
 import subprocess
 import sys
+import termios
+import time
 from pathlib import Path
 
 import numpy as np
@@ -51,8 +55,6 @@ def read_until(descriptor, text, patience=60):
 class Terminal:
     def __enter__(self):
         self.screen, self.device = pty.openpty()
-        import termios
-
         termios.tcsetwinsize(self.device, (40, 100))
         return self
 
@@ -75,3 +77,14 @@ class Trickle:
 
 def standard_scores(counts, trials, chance):
     return (np.asarray(counts) - trials * chance) / math.sqrt(trials * chance * (1 - chance))
+
+
+def feed(process, text):
+    """Returns once the process has taken it all from the pipe."""
+    process.stdin.write(text.encode())
+    process.stdin.flush()
+    waiting = array.array("i", [1])
+    while waiting[0]:
+        assert process.poll() is None
+        fcntl.ioctl(process.stdin, termios.FIONREAD, waiting)
+        time.sleep(0.02)

@@ -65,7 +65,7 @@ def count_option(*names: str, help: str, panel: str | None = None, metavar: str 
     return option(*names, help=help, panel=panel, parser=whole_number, metavar=metavar)
 
 
-SIZING, OUTPUT = "Sample size", "Output"
+SIZING, OUTPUT, LASTING = "Sample size", "Output", "State and live use"
 
 Epsilon = Annotated[
     float | None,
@@ -106,6 +106,16 @@ Seed = Annotated[
 OutputChoice = Annotated[Output | None, option("--output", "-o", help="Default: table.", panel=OUTPUT)]
 Json = Annotated[bool, option("--json", help="Short for -o json.", panel=OUTPUT)]
 Plot = Annotated[bool, option("--plot", help="Draw a chart above the table.")]
+Checks = Annotated[
+    list[str] | None,
+    option("--check", help="An alert such as p99<250 or share<5%. Exit 3: violated, 4: unsettled.", metavar="TEST"),
+]
+LockTimeout = Annotated[
+    float,
+    option(
+        "--lock-timeout", help="How long to wait for another run. Default: 60.", panel=LASTING, metavar="SECONDS", min=0
+    ),
+]
 Quiet = Annotated[bool, option("--quiet", help="No notes and no progress bar.", panel=OUTPUT)]
 
 

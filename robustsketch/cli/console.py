@@ -6,6 +6,7 @@ import select
 import shutil
 import sys
 import textwrap
+from collections.abc import Iterable
 
 from robustsketch.errors import DataError
 from robustsketch.reports import Output, render
@@ -21,8 +22,8 @@ def is_terminal(descriptor: int) -> bool:
     return os.isatty(descriptor)
 
 
-def canvas() -> Canvas:
-    colour = is_terminal(1) and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+def canvas(terminal: bool) -> Canvas:
+    colour = terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     return Canvas(max(shutil.get_terminal_size().columns, 30), colour)
 
 
@@ -40,14 +41,31 @@ def write(output: str | bytes) -> None:
         raise DataError(f"cannot write the output: {error.strerror}") from None
 
 
+def rendered(report: Report, output: Output, *, terminal: bool) -> Iterable[bytes]:
+    if report.raw:
+        return report.raw(terminal)
+    chart = report.plot(canvas(terminal)) + "\n" if report.plot and report.rows else ""
+    if output == "table" and terminal:
+        report.footer = [part for line in report.footer for part in textwrap.wrap(line, canvas(terminal).width)]
+    return [encode(chart + render(report, output))]
+
+
 def show(report: Report, output: Output) -> None:
-    chart = report.plot(canvas()) + "\n" if report.plot and report.rows else ""
-    if output == "table" and is_terminal(1):
-        report.footer = [part for line in report.footer for part in textwrap.wrap(line, canvas().width)]
-    write(chart + render(report, output))
+    for piece in rendered(report, output, terminal=is_terminal(1)):
+        write(piece)
+
+
+_told: list[None] = []
+
+
+def messages_told() -> int:
+    """How many messages have gone to a terminal, and so moved its cursor."""
+    return len(_told)
 
 
 def tell(message: str) -> None:
+    if is_terminal(2):
+        _told.append(None)
     lines = "\n".join(map(printable, message.split("\n")))
     with contextlib.suppress(OSError, AttributeError):
         sys.stderr.write(f"robustsketch: {lines}\n")

@@ -1,9 +1,13 @@
 """Rows, tables and bars of counts, for the commands that answer with them."""
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
+from robustsketch.cli.checks import Check, Interval
+from robustsketch.errors import UsageError
 from robustsketch.reports.report import Canvas, Row, Table, Verbatim
+from robustsketch.text import quote
 
 if TYPE_CHECKING:
     from robustsketch.queries.lemma import Count
@@ -35,3 +39,19 @@ def count_bars(labels: Sequence[Sequence[str]], rows: Sequence[Row]) -> Callable
         return bars([Bar(" ".join(label), row["count"], row["low"], row["high"]) for label, row in pairs], canvas)
 
     return draw
+
+
+def count_checks(texts: list[str] | None) -> tuple[Check, ...]:
+    checks = tuple(Check.parse(text, "count<100 or share<5%") for text in texts or ())
+    for check in checks:
+        if check.field or check.measure not in ("count", "share"):
+            raise UsageError(f"--check {quote(check.text)} must be about count or share, and holds for every row")
+    return checks
+
+
+def count_interval(check: Check, subject: str, count: "Count", whole: "Count") -> Interval:
+    """A share is of `whole`, whose size may itself be known only within bounds."""
+    if check.measure == "count":
+        return Interval(f"the count of {subject}", count.low, count.high)
+    low, high = Fraction(count.low, max(whole.high, 1)), min(Fraction(count.high, max(whole.low, 1)), Fraction(1))
+    return Interval(f"the share of {subject}", low, high)

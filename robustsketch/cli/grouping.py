@@ -37,7 +37,7 @@ class Grouping:
     def shown(self, sketch: "NumericSketch", output: Output) -> "dict[str | None, Count]":
         """With no groups, the one entry None, which stands for the whole stream."""
         if not sketch._grouped:
-            return {None: sketch._lemma.count(sketch.info.size)} if sketch.seen else {}
+            return {None: sketch._lemma.everything} if sketch.seen else {}
         most = self.top or (_IN_A_TABLE if output == "table" else _IN_OTHER_OUTPUTS)
         return dict(sketch._groups(most).items())
 

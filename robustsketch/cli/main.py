@@ -21,6 +21,8 @@ COMMANDS = {
     "center-point": "Ask",
     "sample": "Ask",
     "bound": "Size and check",
+    "merge": "Saved state",
+    "inspect": "Saved state",
 }
 
 

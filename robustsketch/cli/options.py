@@ -1,18 +1,27 @@
 """The options that every stream command shares."""
 
+import os
+import re
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
 from robustsketch.cli import arguments
-from robustsketch.cli.arguments import SIZING, count_option, option, split_commas
+from robustsketch.cli.arguments import LASTING, OUTPUT, SIZING, count_option, option, split_commas
+from robustsketch.errors import UsageError
 from robustsketch.reading.request import Condition, FormatName, InputOptions
+from robustsketch.text import quote
 
 if TYPE_CHECKING:
     from robustsketch.sampling.sizing import SizingOptions
 
 INPUT = "Input"
+
+
+class Interval(NamedTuple):
+    records: int | None = None
+    seconds: float | None = None
 
 
 @dataclass(frozen=True)
@@ -85,6 +94,76 @@ class Stream:
     output: arguments.OutputChoice = None
     json: arguments.Json = False
     quiet: arguments.Quiet = False
+    write: Annotated[
+        str | None,
+        option("--write", help="Replace this file with each report, atomically.", panel=OUTPUT, metavar="FILE"),
+    ] = None
+    label: Annotated[
+        list[str] | None,
+        option("--label", help="A label for every Prometheus metric.", panel=OUTPUT, metavar="NAME=VALUE"),
+    ] = None
+    state: Annotated[
+        str | None,
+        option("--state", help="Load this state, add what is unread, and save it.", panel=LASTING, metavar="FILE"),
+    ] = None
+    load: Annotated[
+        list[str] | None,
+        option(
+            "--load", help="Answer from this state and read nothing. Repeat it to merge.", panel=LASTING, metavar="FILE"
+        ),
+    ] = None
+    lock_timeout: arguments.LockTimeout = 60
+    every: Annotated[
+        str | None,
+        option("--every", help="Report after each N records, or each 10s, 5m, ...", panel=LASTING, metavar="N|TIME"),
+    ] = None
+    reset: Annotated[bool, option("--reset", help="Start afresh after each report.", panel=LASTING)] = False
+    scheduler: Annotated[
+        str | None,
+        option(
+            "--scheduler", help="Read the files on this Dask scheduler's workers.", panel=LASTING, metavar="ADDRESS"
+        ),
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.load and (self.files or self.state or self.every or self.reset or self.scheduler):
+            raise UsageError(
+                "--load reads nothing, so it goes without files, --state, --every, --reset and --scheduler"
+            )
+        if self.reset and not (self.every or self.state):
+            raise UsageError("--reset starts afresh after a report, so it goes with --every or --state")
+        if self.scheduler and (not self.files or "-" in self.files or self.every):
+            raise UsageError("--scheduler takes named files that the workers can reach, and goes without --every")
+        if "" in (self.state, self.write, self.scheduler, self.every):
+            raise UsageError("--state, --write, --scheduler and --every cannot be empty")
+        read = {
+            os.path.realpath(path) for path in [*(self.files or []), *(self.load or []), *filter(None, [self.state])]
+        }
+        if self.write and os.path.realpath(self.write) in read:
+            raise UsageError("--write would replace a file that this run reads; name another")
+
+    @property
+    def interval(self) -> Interval | None:
+        if self.every is None:
+            return None
+        from robustsketch.reading.spellings import spell
+
+        spelling = spell(self.every)
+        value = spelling.values.get(".", 0) if spelling else 0
+        if spelling and spelling.kind == "duration" and 0.01 <= value < 1e9:
+            return Interval(seconds=float(value))
+        if spelling and not spelling.kind and value >= 1 and value == int(value):
+            return Interval(records=int(value))
+        raise UsageError(
+            f"--every takes a number of records, or a time from 10ms up such as 10s, not {quote(self.every)}"
+        )
+
+    @property
+    def metric_labels(self) -> dict[str, str]:
+        for text in self.label or ():
+            if not re.match(r"(?!__)[A-Za-z_][A-Za-z0-9_]*=", text) or self.output != "prometheus":
+                raise UsageError(f"--label takes NAME=VALUE and goes with -o prometheus: {quote(text)}")
+        return {name: value for name, _, value in (text.partition("=") for text in self.label or ())}
 
     @property
     def fields(self) -> tuple[str, ...]:

@@ -35,7 +35,7 @@ class Progress:
                 total=total, initial=done, unit=unit, unit_scale=unit == "B", leave=False, dynamic_ncols=True
             )
 
-    def finish(self) -> None:
+    def close(self) -> None:
         if self._bar is not None:
             self._bar.close()
             self._bar = None

@@ -1,57 +1,64 @@
-"""What a sampling command supplies to the run that they all share."""
+"""What a stream command supplies to the run that they all share."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
-from robustsketch.cli import console
 from robustsketch.reading.request import Request
 from robustsketch.reports import Output
 from robustsketch.reports.report import Report
 
 if TYPE_CHECKING:
-    from robustsketch.queries.sketch import Sketch
-    from robustsketch.reading.codings import Coding
-    from robustsketch.reading.formats.base import Layout
+    from robustsketch.cli.checks import Check, Interval
+    from robustsketch.reading.binding import Found
     from robustsketch.reading.numbers import Note
-    from robustsketch.sampling.sizing import SizingOptions
+    from robustsketch.summariser import Summariser
 
-SketchType = TypeVar("SketchType", bound="Sketch")
+SketchType = TypeVar("SketchType", bound="Summariser")
 
 
-@dataclass
-class Found:
-    """The fields that the input turned out to have, by their own names."""
+@dataclass(frozen=True)
+class Setting:
+    """The circumstances of one report."""
 
-    numbers: list[str] = field(default_factory=list)
-    keys: list[str] = field(default_factory=list)
-    units: list[str | None] = field(default_factory=list)
-    layout: "Layout | None" = None
-    codings: "list[Coding]" = field(default_factory=list)
-
-    def unit(self, index: int) -> str | None:
-        return self.units[index] if index < len(self.units) else None
-
-    def label(self, index: int) -> str:
-        """A numeric field's name, with its unit if it has one."""
-        return self.numbers[index] + (f" ({unit})" if (unit := self.unit(index)) else "")
+    found: "Found"
+    output: Output
+    note: "Note"
+    interrupted: bool = False
 
 
 class Question(ABC, Generic[SketchType]):
     command: ClassVar[str]
+    # The kinds of state, besides its own, that it can be asked of.
+    borrows_from: ClassVar[tuple[str, ...]] = ()
     request: Request
     plot: bool = False
+    checks: "tuple[Check, ...]" = ()
+
+    @property
+    @abstractmethod
+    def seed(self) -> int | None: ...
+
+    def prepare(self, count: Callable[[], int], note: "Note", *, saved: bool, live: bool) -> None:
+        """Before anything is read into a new sketch. `count` reads the input once, to count its usable records."""
+        return
 
     @abstractmethod
-    def new_sketch(self, found: Found, sizing: "SizingOptions") -> SketchType: ...
+    def new_sketch(self, found: "Found") -> SketchType: ...
 
     @abstractmethod
-    def report(self, sketch: SketchType, found: Found, output: Output, note: "Note") -> Report:
-        """The answer. Only the rows that `output` will show need be worked out."""
+    def inherit(self, saved: "Summariser", *, adding: bool) -> None:
+        """Takes the options that were not given from a saved sketch, and raises if one that was given differs."""
 
-    def promise(self, sketch: SketchType) -> str:
-        """What holds with probability 1 − δ, to finish the footer's sentence."""
-        return "every interval holds"
+    def adapt(self, saved: "Summariser", found: "Found", columns: list[int]) -> SketchType:
+        """A sketch for answering this question from some columns of a saved one."""
+        return saved  # type: ignore[return-value]
 
-    def show(self, report: Report, found: Found, output: Output, note: "Note") -> None:
-        console.show(report, output)
+    @abstractmethod
+    def report(self, sketch: SketchType, setting: Setting) -> Report:
+        """The answer, with its promise last in the footer. Only rows that will be shown need be worked out."""
+
+    def intervals(self, sketch: SketchType, check: "Check", found: "Found") -> "Iterable[Interval]":
+        """Everything that a check is about."""
+        return ()

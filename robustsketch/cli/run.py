@@ -1,131 +1,207 @@
-"""Read, sample, report: the run that every sampling command shares."""
+"""Read, summarise, save, report: the run that every stream command shares."""
 
 import os
-from contextlib import closing
-from dataclasses import asdict, replace
-from typing import Generic
+import time
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from typing import Any
 
-from robustsketch.cli import console, footer
+from robustsketch.cli import checks, console
 from robustsketch.cli.arguments import chosen_output
+from robustsketch.cli.display import Display
 from robustsketch.cli.interrupts import Interrupts
-from robustsketch.cli.options import Sampling, Stream
+from robustsketch.cli.options import Stream
 from robustsketch.cli.progress import Progress
-from robustsketch.cli.question import Found, Question, SketchType
-from robustsketch.errors import UsageError
-from robustsketch.reading.reader import Machinery, Reader, usable_cores
+from robustsketch.cli.question import Question, Setting
+from robustsketch.errors import DataError, UsageError
+from robustsketch.reading import review
+from robustsketch.reading.inputs import Input
+from robustsketch.reading.reader import Machinery, Reader, check_options, usable_cores
 from robustsketch.reading.sources import STANDARD_INPUT
-from robustsketch.sampling import memory
-from robustsketch.sampling.samplers import Uniform
-from robustsketch.sampling.sizing import Sizing
-from robustsketch.text import byte_size
+from robustsketch.reading.tally import Tally
+from robustsketch.reports.report import Report
+from robustsketch.state import files
+from robustsketch.state.collecting import Collector, Task
+from robustsketch.state.summary import Summary, load_summary
+from robustsketch.text import listing, plural, printable
 
 
-def run(question: Question[SketchType], stream: Stream, sampling: Sampling) -> int:
-    with Interrupts() as interrupts:
-        _Run(question, stream, sampling, interrupts).go()
-    return interrupts.exit_code
+def run(question: Question[Any], stream: Stream) -> int:
+    with Interrupts() as interrupts, ExitStack() as held:
+        verdict = _Run(question, stream, interrupts, held).go()
+    return interrupts.exit_code or checks.EXIT_CODES[verdict]
 
 
-class _Run(Generic[SketchType]):
-    def __init__(
-        self, question: Question[SketchType], stream: Stream, sampling: Sampling, interrupts: Interrupts
-    ) -> None:
-        self.question, self.stream, self.sampling = question, stream, sampling
-        self.stop = interrupts.stop
+def account(tally: Tally) -> str:
+    records = plural(tally.records, "record")
+    if tally.used == tally.records:
+        return f"{records}, all used." if tally.records > 1 else f"{records}."
+    parts = [f"{count:,} {name}" for name, count in tally.counts().items() if count and name != "records"]
+    return f"{records}: {', '.join(parts)}."
+
+
+class _Run:
+    def __init__(self, question: Question[Any], stream: Stream, interrupts: Interrupts, held: ExitStack) -> None:
+        self.question, self.stream, self.stop, self.held = question, stream, interrupts.stop, held
+        self.paths = stream.files or [STANDARD_INPUT]
+        self.every = stream.interval
         self.output = chosen_output(stream.output, stream.json, question.plot)
-        self.progress = Progress(quiet=stream.quiet)
-        self.reader = self._new_reader()
-        self.sketch: SketchType | None = None
+        self.labels = stream.metric_labels
+        self.display = Display(self.output, stream.write, live=self.every is not None)
+        self.progress = held.enter_context(closing(Progress(quiet=stream.quiet, bar=self.every is None)))
+        request = replace(question.request, conditions=stream.conditions)
+        self.task = Task(request, stream.input_options, question.new_sketch, question.seed, stream.state is not None)
+        check_options(self.task.options)
+        self.machinery = Machinery(
+            threads=min(usable_cores(), 8),
+            live=self.every is not None,
+            pause_every=self.every.records if self.every else None,
+            stop=self.stop,
+        )
 
-    def _new_reader(self) -> Reader:
-        request = replace(self.question.request, conditions=self.stream.conditions)
-        machinery = Machinery(threads=min(usable_cores(), 8))
-        paths, options = self.stream.files or [], self.stream.input_options
-        return Reader(paths, request, options, self.progress.note, machinery, self.stop)
+    def go(self) -> str:
+        if self.stream.load:
+            return self._report(self._load(self.stream.load), last=True)
+        saved = self._resume(self.stream.state) if self.stream.state else None
+        lasting = bool(self.stream.state or self.stream.scheduler)
+        self.question.prepare(self._count, self.progress.note, saved=lasting, live=self.every is not None)
+        if self.stream.scheduler:
+            return self._on_fleet(self.stream.scheduler, saved)
+        context = saved.context if saved else self.task.context()
+        sketch = saved.sketch if saved and saved.sketch.seen else None
+        collector = Collector(self.task, self.paths, context, sketch, self.progress.note, self.machinery)
+        if STANDARD_INPUT in self.paths and console.is_terminal(0):
+            self.progress.note("waiting for input: type records and press Ctrl-D, or name a file (see --help)")
+        return self._collect(collector)
 
-    def go(self) -> None:
+    def _load(self, paths: list[str]) -> Summary:
+        from robustsketch.cli.resuming import ask_anew
+        from robustsketch.state.merging import SEEDED_WARNING, merge_all
+
+        summary = merge_all(((path, load_summary(path)) for path in paths), self.question.seed)
+        if len(paths) > 1 and summary.sketch._seeded:
+            self.progress.note(f"warning: {SEEDED_WARNING}")
         try:
-            if Sizing.of(self.sampling.sizing).needs_length:
-                self.sampling = replace(self.sampling, length=self._count())
-            self._check_size()
-            if STANDARD_INPUT in self.reader.paths and console.is_terminal(0):
-                self.progress.note("waiting for input: type records and press Ctrl-D, or name a file (see --help)")
-            self._read()
-        finally:
-            self.progress.finish()
-        self._report()
+            return ask_anew(self.question, self.task, summary)
+        except DataError as error:
+            raise DataError(f"{listing(paths, 3)}: {error}") from None
 
-    def _check_size(self) -> None:
-        """A size that is out of the question is refused before any input is waited for."""
-        planned = self._new_sketch()._sample.planned_bytes
-        if planned > memory.allowance():
-            self.progress.note(
-                f"a full sample would need {byte_size(planned)} of memory; "
-                f"the run stops if the input takes it past the limit of {byte_size(memory.allowance())}"
-            )
+    def _resume(self, path: str) -> Summary | None:
+        from robustsketch.cli.resuming import resume
+
+        self.held.enter_context(files.lock(path, self.stream.lock_timeout, self.stop.is_set))
+        if not os.path.exists(path):
+            return None
+        summary = load_summary(path)
+        try:
+            resume(self.question, self.task, summary)
+        except DataError as error:
+            raise DataError(f"{printable(path)}: {error}; use the same options, or another --state file") from None
+        self.task = replace(self.task, options=replace(self.task.options, unit=summary.context.unit))
+        return summary
 
     def _count(self) -> int:
-        if self.reader.total_bytes is None:
-            raise UsageError(
-                f"the {self.sampling.sampler} sampler needs the stream's length: pass --length, or a file to count"
-            )
-        counter = self._new_reader()
+        inputs = [Input(path) for path in self.paths]
+        counter = Reader(inputs, self.task.request, self.task.options, self.progress.note, self.machinery)
+        if counter.total_bytes is None:
+            raise UsageError("this sampler needs the stream's length: pass --length, or a file to count")
         # Standard input can be a file too, and has to be put back where it was.
-        start = os.lseek(0, 0, os.SEEK_CUR) if STANDARD_INPUT in counter.paths else None
+        start = os.lseek(0, 0, os.SEEK_CUR) if STANDARD_INPUT in self.paths else None
         for _ in counter.batches():
             self.progress.advance(counter.bytes_read, counter.total_bytes)
-        self.progress.finish()
+        self.progress.close()
         if start is not None:
             os.lseek(0, start, os.SEEK_SET)
         return counter.tally.used
 
-    def _read(self) -> None:
-        with closing(self.reader.batches()) as batches:
-            for batch in batches:
-                if batch.size:
-                    self.sketch = self.sketch or self._new_sketch()
-                    self.sketch._add([*batch.numbers, *batch.texts])
-                self.progress.advance(self.reader.bytes_read, self.reader.total_bytes)
-
-    @property
-    def found(self) -> Found:
-        reader = self.reader
-        numbers = reader.number_labels or list(reader.request.numbers)
-        keys = reader.key_labels or list(reader.request.keys)
-        return Found(numbers, keys, reader.units, reader.first_layout, reader.codings)
-
-    def _new_sketch(self) -> SketchType:
-        return self.question.new_sketch(self.found, self.sampling.sizing)
-
-    def _report(self) -> None:
-        note, tally = self.progress.note, self.reader.tally
-        sketch = self.sketch or self._new_sketch()
-        sampler = sketch._sample.sampler
-        promise = None
+    def _collect(self, collector: Collector) -> str:
+        reader, every, verdict = collector.reader, self.every, checks.HOLDS
+        due = time.monotonic() + (every.seconds if every and every.seconds else float("inf"))
+        reported: int | None = None
+        with closing(collector.steps()) as steps:
+            for _ in steps:
+                self.progress.advance(reader.bytes_read, reader.total_bytes)
+                now, records = time.monotonic(), reader.tally.records
+                if every and (now >= due or (every.records and records - (reported or 0) >= every.records)):
+                    if reader.tally.first_malformed:
+                        self.progress.note(
+                            f"leaving out malformed records; the first is {reader.tally.first_malformed}"
+                        )
+                    verdict, reported = self._conclude(collector, last=False), records
+                    while every.seconds and due <= time.monotonic():
+                        due += every.seconds
+        self.progress.close()
         if self.stop.is_set():
-            note("interrupted: this covers what was read")
-            self.reader.note_faults()
-            if isinstance(sampler, Uniform) and sampler.size < sampler.seen:
-                promise = "Nothing is promised: a uniform sample is good for the end of its stream only."
-            if isinstance(sampler, Uniform):
-                sampler.length = sampler.seen
+            review.note_faults(reader.tally, self.progress.note)
         else:
-            self.reader.review()
-        if not tally.records:
-            note("the input has no records")
-        sampler.check_complete()
+            collector.review()
+        if reported == reader.tally.records:
+            self._save(collector.summary())
+            return verdict
+        return self._conclude(collector, last=True)
 
-        report = self.question.report(sketch, self.found, self.output, note)
-        report.facts = {**tally.counts(), "sample": asdict(sketch.info), **report.facts}
-        if self.stop.is_set():
+    def _conclude(self, collector: Collector, *, last: bool) -> str:
+        """Records are saved before they are reported, and forgotten only after, so that none is lost."""
+        summary = collector.summary()
+        self._save(summary)
+        if summary.context.found.layout is None:
+            summary.context.found = replace(summary.context.found, layout=collector.reader.binder.header_only)
+        verdict = self._report(summary, last=last)
+        if self.stream.reset:
+            collector.reset()
+            self._save(collector.summary())
+        return verdict
+
+    def _on_fleet(self, address: str, saved: Summary | None) -> str:
+        from robustsketch.state.fleet import collect_on_fleet
+
+        def wait() -> None:
+            if self.stop.wait(0.05):
+                raise KeyboardInterrupt
+
+        summary = collect_on_fleet(address, self.task, self.paths, saved, self.progress.note, wait)
+        self._save(summary)
+        verdict = self._report(summary, last=True)
+        if self.stream.reset:
+            self._save(Summary(self.task.empty_sketch(summary.context.found), replace(summary.context, tally=Tally())))
+        return verdict
+
+    def _save(self, summary: Summary) -> None:
+        if self.stream.state:
+            summary.save(self.stream.state)
+
+    def _report(self, summary: Summary, *, last: bool) -> str:
+        note, tally, interrupted = self.progress.note, summary.tally, self.stop.is_set()
+        report = self.question.report(summary.sketch, Setting(summary.context.found, self.output, note, interrupted))
+        report.facts = {**tally.counts(), **report.facts}
+        report.constant_labels = self.labels
+        if interrupted:
             report.facts["interrupted"] = True
+            note("interrupted: this covers what was read")
+        if tally.records:
+            report.footer += [account(tally), *[report.promise] * bool(tally.used)]
+        elif self.every is None and not self.stream.reset:
+            note("the input has no records")
         if not self.question.plot:
             report.plot = None
-        if tally.used:
-            report.footer += [
-                footer.account(tally),
-                promise or footer.promise(sketch, self.question.promise(sketch)),
-            ]
-        if promise and self.output != "table":
-            note(promise)
-        self.question.show(report, self.found, self.output, note)
+        verdict, alerts = self._check(summary, report)
+        try:
+            self.display.show(report, last=last)
+        except console.OutputClosed:
+            # A script that reads only the first line still wants its alert.
+            if not (last and self.question.checks):
+                raise
+        for alert in alerts if not self.stream.quiet else ():
+            console.tell(alert)
+        # Cron mails whatever comes on standard error, so raw records get their footer only at a terminal.
+        for line in report.footer if report.raw and last and console.is_terminal(2) else ():
+            note(line)
+        return verdict
+
+    def _check(self, summary: Summary, report: Report) -> tuple[str, list[str]]:
+        question, found = self.question, summary.context.found
+        judged = [(check, *check.judge(question.intervals(summary.sketch, check, found))) for check in question.checks]
+        if judged:
+            report.facts["checks"] = [{"check": check.text, "result": result} for check, result, _ in judged]
+        alerts = [f"check {check.text} is {result}: {why}" for check, result, why in judged if result != checks.HOLDS]
+        return checks.worst(result for _, result, _ in judged), alerts

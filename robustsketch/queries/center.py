@@ -1,7 +1,7 @@
 """A point that every half-space around it shares with many records."""
 
 from dataclasses import dataclass
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,11 +40,17 @@ class CenterPoint(NumericSketch):
     Center(point=(1.0, 1.0), depth=0.6, depth_low=0.6, estimated=False)
     """
 
+    _kind = "center-point"
+
     def __init__(self, *, dims: int = 2, **sizing: Unpack[SizingOptions]) -> None:
         if not 1 <= dims <= MOST_DIMS:
             raise UsageError(f"a center point is found in 1 to {MOST_DIMS} dimensions, not {dims}; choose fewer fields")
         chosen = Sizing.of(sizing, epsilon=0.05)
         super().__init__(chosen, chosen.family(families.halfspaces(dims)), dims, grouped=False)
+
+    @property
+    def _shape(self) -> dict[str, Any]:
+        return {"dims": self._width}
 
     def update(self, points: ArrayLike) -> None:
         """Takes in a point, or an array with one point a row."""

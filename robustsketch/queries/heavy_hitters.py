@@ -38,6 +38,8 @@ class HeavyHitters(Sketch):
     [('a', 2)]
     """
 
+    _kind = "heavy-hitters"
+
     def __init__(self, *, threshold: float | Fraction = 0.01, fields: int = 1, **sizing: Unpack[SizingOptions]) -> None:
         if not 0 < threshold <= 1:
             raise UsageError(f"threshold must be above 0 and at most 1, not {float(threshold):g}")
@@ -46,6 +48,10 @@ class HeavyHitters(Sketch):
         super().__init__(chosen, chosen.family(families.singletons()), [object] * check_width("fields", fields))
         self._fields = fields
         self._counted: Counter[Any] | None = None
+
+    @property
+    def _shape(self) -> dict[str, Any]:
+        return {"threshold": float(self._threshold), "fields": self._fields}
 
     def update(self, keys: Keys | Iterable[tuple[Key | None, ...]]) -> None:
         """Takes in a key or many: with several fields, a tuple or many. None and empty text are missing."""

@@ -48,6 +48,10 @@ class Lemma:
         most = min(math.ceil(high * self.seen), self.seen - (self.size - sampled))
         return Count(min(max(round(sampled * self.seen / max(self.size, 1)), least), most), least, most, share)
 
+    @property
+    def everything(self) -> Count:
+        return Count(self.seen, self.seen, self.seen, 1.0)
+
     def quantile_places(self, q: float, part: int | None) -> tuple[int, int]:
         """The places in the sorted sample, from 1, between which the stream's q-quantile lies.
 

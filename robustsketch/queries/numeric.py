@@ -3,19 +3,20 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from robustsketch.arrays import Floats
 from robustsketch.bounds.families import Family
-from robustsketch.errors import UsageError
+from robustsketch.errors import DataError, UsageError
 from robustsketch.queries.groups import Groups
 from robustsketch.queries.inputs import Key, Keys, key_bytes, key_column, number_columns
 from robustsketch.queries.lemma import Count
 from robustsketch.queries.sketch import Sketch
 from robustsketch.sampling.sizing import Sizing
+from robustsketch.summariser import Arrays, Settings, require
 from robustsketch.text import decode
 
 MOST_COLUMNS = 1024
@@ -71,10 +72,41 @@ class NumericSketch(Sketch):
             usable &= batch[-1].astype(bool)
         self._add(batch if usable.all() else [column[usable] for column in batch])
 
-    def _add(self, columns: Sequence[Any]) -> None:
-        super()._add(columns)
+    def _take(self, columns: Sequence[Any]) -> None:
+        super()._take(columns)
         for extent, column in zip(self._extents, columns, strict=False):
             extent.add(column)
+
+    def _dump(self) -> tuple[Settings, Arrays]:
+        settings, arrays = super()._dump()
+        extents = [[extent.count, extent.least, extent.most] if extent.count else None for extent in self._extents]
+        return settings | {"extents": extents}, arrays
+
+    @classmethod
+    def _restore(cls, settings: Settings, arrays: Arrays) -> Self:
+        sketch = super()._restore(settings, arrays)
+        for extent, saved, column in zip(sketch._extents, settings["extents"], arrays[: sketch._width], strict=True):
+            extent.include(Extent(int(saved[0]), float(saved[1]), float(saved[2])) if saved else Extent())
+            sampled = Extent()
+            sampled.add(column)
+            fits = extent.least <= sampled.least and sampled.most <= extent.most and sampled.count <= extent.count
+            finite = not extent.count or -math.inf < extent.least <= extent.most < math.inf
+            require(
+                fits and finite and (sampled.count == len(column) or not cls._all_needed), "values are out of range"
+            )
+        return sketch
+
+    def _finish_merge(self, first: Self, second: Self, from_first: int) -> None:
+        for extent, *parts in zip(self._extents, first._extents, second._extents, strict=True):
+            for part in parts:
+                extent.include(part)
+
+    def _borrow(self, other: Sketch, columns: Sequence[int]) -> None:
+        assert isinstance(other, NumericSketch)
+        self._extents = [other._extents[index] for index in columns[: self._width]]
+        if self._all_needed and any(extent.count < other.seen for extent in self._extents):
+            raise DataError("some of its records lack one of these fields, so it can answer quantiles only")
+        super()._borrow(other, columns)
 
     def _forget(self) -> None:
         super()._forget()

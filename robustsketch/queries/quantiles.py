@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -59,11 +59,16 @@ class Quantiles(NumericSketch):
     """
 
     _all_needed = False
+    _kind = "quantiles"
 
     def __init__(self, *, fields: int = 1, grouped: bool = False, **sizing: Unpack[SizingOptions]) -> None:
         chosen = Sizing.of(sizing)
         super().__init__(chosen, quantile_family(chosen, check_width("fields", fields), grouped), fields, grouped)
         self._latest: tuple[tuple[int, Key | None], Floats] | None = None
+
+    @property
+    def _shape(self) -> dict[str, Any]:
+        return {"fields": self._width, "grouped": self._grouped}
 
     def update(self, values: ArrayLike, groups: Keys = None) -> None:
         """Takes in a value or an array of them: with several fields, a row or an array of rows."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise, product
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,10 +39,16 @@ class RangeCounts(NumericSketch):
     Count(count=3, low=3, high=3, share=0.3)
     """
 
+    _kind = "range-count"
+
     def __init__(self, *, dims: int = 1, grouped: bool = False, **sizing: Unpack[SizingOptions]) -> None:
         chosen = Sizing.of(sizing)
         family = chosen.family(families.shapes(check_width("dims", dims)))
         super().__init__(chosen, family.by_group().within_parts() if grouped else family, dims, grouped)
+
+    @property
+    def _shape(self) -> dict[str, Any]:
+        return {"dims": self._width, "grouped": self._grouped}
 
     def update(self, points: ArrayLike, groups: Keys = None) -> None:
         """Takes in a point, or an array with one point a row. In one dimension a point is a number."""

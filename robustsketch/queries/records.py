@@ -1,7 +1,7 @@
 """The sampled records themselves."""
 
 from collections.abc import Sequence
-from typing import Unpack
+from typing import Any, Self, Unpack
 
 import numpy as np
 
@@ -30,12 +30,22 @@ class _Positions:
 class Records(Sketch):
     """Whole records, sized so that quantiles taken from them afterwards keep the promise."""
 
+    _kind = "sample"
+
     def __init__(self, *, fields: int = 1, **sizing: Unpack[SizingOptions]) -> None:
         chosen = Sizing.of(sizing)
         super().__init__(chosen, quantile_family(chosen, fields), [np.int64, object])
+        self._fields = fields
 
-    def _add(self, columns: Sequence[Column]) -> None:
-        super()._add([_Positions(self.seen, len(columns[-1])), columns[-1]])
+    @property
+    def _shape(self) -> dict[str, Any]:
+        return {"fields": self._fields}
+
+    def _finish_merge(self, first: Self, second: Self, from_first: int) -> None:
+        self._sample.columns[0][from_first:] += first.seen
+
+    def _take(self, columns: Sequence[Column]) -> None:
+        super()._take([_Positions(self.seen, len(columns[-1])), columns[-1]])
 
     def in_order(self) -> Objects:
         self._sample.sampler.check_complete()

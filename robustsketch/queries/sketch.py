@@ -1,15 +1,24 @@
 """What every sampling sketch shares: a sample, the promise it was sized for, and the intervals it gives."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, Self
 
+import numpy as np
 from numpy.typing import DTypeLike
 
-from robustsketch.bounds.families import Family
+from robustsketch.bounds.families import LONGEST_STREAM, Family
 from robustsketch.bounds.intervals import achieved_epsilon
+from robustsketch.errors import DataError, UsageError
 from robustsketch.queries.lemma import Lemma
-from robustsketch.sampling.sample import Column, Sample, row_bytes
+from robustsketch.sampling.coins import Coins
+from robustsketch.sampling.sample import Sample, row_bytes
+from robustsketch.sampling.samplers import Bernoulli, Reservoir, Sampler
 from robustsketch.sampling.sizing import Sizing
+from robustsketch.summariser import Arrays, Settings, Summariser, require
+
+SAVED_SIZING = ("epsilon", "delta", "bound", "size", "cardinality", "ldim", "sampler", "length", "rate")
 
 
 @dataclass(frozen=True)
@@ -25,8 +34,9 @@ class SampleInfo:
     delta: float
 
 
-class Sketch:
+class Sketch(Summariser):
     def __init__(self, sizing: Sizing, family: Family, dtypes: Sequence[DTypeLike]) -> None:
+        super().__init__(sizing.seed)
         self._sizing, self._family = sizing, family
         self._sample = Sample(sizing.new_sampler(family, row_bytes(dtypes)), dtypes)
         self._known: Lemma | None = None
@@ -49,7 +59,7 @@ class Sketch:
     def _achieved_epsilon(self) -> float:
         return achieved_epsilon(self._sample.sampler.size, self._family.log_size, self._sizing.delta)
 
-    def _add(self, columns: Sequence[Column]) -> None:
+    def _take(self, columns: Sequence[Any]) -> None:
         self._forget()
         self._sample.add(columns)
 
@@ -64,3 +74,72 @@ class Sketch:
             sampler.check_complete()
             self._known = Lemma(sampler.size, sampler.seen, self._family.log_size, self._sizing.delta)
         return self._known
+
+    @property
+    def _widths(self) -> tuple[int, int]:
+        texts = sum(column.dtype.hasobject for column in self._sample.columns)
+        return len(self._sample.columns) - texts, texts
+
+    def _use(self, coins: Coins) -> None:
+        self._sample.sampler.coins = coins
+        self._seeded |= coins.seed is not None
+
+    @property
+    @abstractmethod
+    def _shape(self) -> dict[str, Any]:
+        """The constructor's own arguments."""
+
+    @property
+    def _sizing_options(self) -> dict[str, Any]:
+        return {name: getattr(self._sizing, name) for name in SAVED_SIZING}
+
+    def _dump(self) -> tuple[Settings, Arrays]:
+        sampler = self._sample.sampler
+        if not isinstance(sampler, Reservoir | Bernoulli):
+            raise UsageError("a uniform sample is for one stream of known length, so it cannot be saved")
+        rate = sampler.rate if isinstance(sampler, Bernoulli) else None
+        counts = {"capacity": sampler.capacity, "rate": rate, "seen": sampler.seen}
+        return {"shape": self._shape, "sizing": self._sizing_options, **counts}, self._sample.columns
+
+    @classmethod
+    def _restore(cls, settings: Settings, arrays: Arrays) -> Self:
+        sketch = cls(**settings["shape"], **settings["sizing"])
+        capacity, rate, seen, size = settings["capacity"], settings["rate"], settings["seen"], len(arrays[0])
+        require(type(seen) is int and size <= seen < LONGEST_STREAM // 2, "the count of records is impossible")
+        sampler: Sampler
+        if rate is None:
+            require(
+                type(capacity) is int and capacity > 0 and size == min(capacity, seen), "the sample's size is wrong"
+            )
+            sampler = Reservoir(capacity, Coins())
+        else:
+            require(1e-18 <= rate <= 1, "the rate is impossible")
+            sampler = Bernoulli(rate, Coins())
+        shapes = [(column.dtype, size) for column in sketch._sample.columns]
+        require([(array.dtype, len(array)) for array in arrays] == shapes, "the columns do not fit the sketch")
+        sampler.seen, sampler.size = seen, size
+        sketch._sample = Sample.holding(sampler, arrays)
+        return sketch
+
+    def _merged(self, other: Self, coins: Coins) -> Self:
+        from robustsketch.sampling.merging import merge_samplers
+
+        if [column.dtype for column in self._sample.columns] != [column.dtype for column in other._sample.columns]:
+            raise DataError("they do not have the same fields")
+        sampler, mine, theirs = merge_samplers(self._sample.sampler, other._sample.sampler, coins)
+        smaller = self if self._sample.sampler.capacity == sampler.capacity else other
+        merged = type(self)(**smaller._shape, **smaller._sizing_options)
+        pairs = zip(self._sample.columns, other._sample.columns, strict=True)
+        merged._sample = Sample.holding(sampler, [np.concatenate([a[mine], b[theirs]]) for a, b in pairs])
+        merged._finish_merge(self, other, len(mine))
+        return merged
+
+    def _finish_merge(self, first: Self, second: Self, from_first: int) -> None:
+        """For what a sketch knows beyond its sample, whose first `from_first` rows came from `first`."""
+        return
+
+    def _borrow(self, other: "Sketch", columns: Sequence[int]) -> None:
+        """Answers from some columns of a sample that was taken for another question."""
+        self._sample = Sample.holding(other._sample.sampler, [other._sample.columns[index] for index in columns])
+        self._family = max(self._family, other._family, key=lambda family: family.log_size)
+        self._seeded, self._lineage = other._seeded, other._lineage

@@ -18,13 +18,17 @@ class Block(NamedTuple):
     data: memoryview
     end: int
     final: bool
+    added_newline: bool = False
 
 
 class Blocks:
-    def __init__(self, stream: Stream, block_bytes: int = BLOCK_BYTES) -> None:
+    """The stream starts at `offset`. Unless it is `finished`, a last line with no newline is left for later."""
+
+    def __init__(self, stream: Stream, block_bytes: int = BLOCK_BYTES, offset: int = 0, finished: bool = True) -> None:
         self.block_bytes = block_bytes
         self._stream = stream
-        self._offset = self._end = 0
+        self._offset = self._end = offset
+        self._finished = finished
         self._unfinished = bytearray()
         self._dropped = 0
 
@@ -71,4 +75,6 @@ class Blocks:
 
     def _last_line(self) -> Block:
         line, self._unfinished, self._dropped = self._unfinished, bytearray(), 0
-        return Block(memoryview(line + b"\n" if line else b""), self._offset, True)
+        if not (line and self._finished):
+            return Block(memoryview(b""), self._end, True)
+        return Block(memoryview(line + b"\n"), self._offset, True, added_newline=True)

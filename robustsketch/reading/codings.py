@@ -32,6 +32,10 @@ class Coding:
     bom: bool = False
     carriage_returns: bool = False
 
+    @property
+    def is_plain(self) -> bool:
+        return self.encoding in (None, "utf-8") and not self.carriage_returns
+
     def restore(self, data: bytes) -> bytes:
         """Text that was read, as it was written."""
         data = data.replace(b"\n", b"\r") if self.carriage_returns else data
@@ -116,7 +120,7 @@ class Recoded:
                 coding.encoding = _byte_encoding(bytes(view[:count]))
                 if coding.encoding == "cp1252":
                     self._note(WINDOWS_NOTE)
-            if coding.encoding in (None, "utf-8") and not coding.carriage_returns:
+            if coding.is_plain:
                 return count
             self._waiting = memoryview(self._convert(bytes(view[:count])))
             if count == 0:

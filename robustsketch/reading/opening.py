@@ -1,5 +1,6 @@
 """From a source's raw bytes to a stream of UTF-8 text."""
 
+import os
 from collections.abc import Callable, Generator
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ from robustsketch.errors import DataError
 from robustsketch.reading.codings import WINDOWS_NOTE, Coding, Recoded, detect_coding, wide_encoding
 from robustsketch.reading.compression import Decompressed, codec_of
 from robustsketch.reading.foreign import refuse_foreign
-from robustsketch.reading.sources import Stream
+from robustsketch.reading.sources import Source, Stream
 
 _START_BYTES = 1 << 16
 _MOST_LAYERS = 3
@@ -46,6 +47,22 @@ def _first_bytes(stream: Stream, give_up: Callable[[bytes], bool]) -> Generator[
     return bytes(view[:filled]), False
 
 
+def _unpack(stream: Stream, give_up: Callable[[bytes], bool]) -> Generator[None, None, tuple[Stream, bytes, bool]]:
+    for _ in range(_MOST_LAYERS + 1):
+        start, complete = yield from _first_bytes(stream, give_up)
+        stream = _Rewound(start, stream)
+        if (codec := codec_of(start)) is None:
+            return stream, start, complete
+        stream = Decompressed(stream, codec)
+    raise DataError(f"it is compressed more times over than the limit of {_MOST_LAYERS}")
+
+
+def _recoded(stream: Stream, coding: Coding, note: Callable[[str], None], text_matters: bool) -> Stream:
+    """Unless `text_matters`, a start that is all ASCII is taken for UTF-8, which saves looking at every byte."""
+    as_it_is = coding.is_plain and (coding.encoding is not None or not text_matters)
+    return stream if as_it_is else Recoded(stream, coding, note)
+
+
 def open_text(
     stream: Stream,
     encoding: str | None,
@@ -54,18 +71,47 @@ def open_text(
     *,
     text_matters: bool,
 ) -> Generator[None, None, Opened]:
-    """Unless `text_matters`, a start that is all ASCII is taken for UTF-8, which saves looking at every byte."""
-    for _ in range(_MOST_LAYERS + 1):
-        start, complete = yield from _first_bytes(stream, give_up)
-        stream = _Rewound(start, stream)
-        if (codec := codec_of(start)) is None:
-            break
-        stream = Decompressed(stream, codec)
-    else:
-        raise DataError(f"it is compressed more times over than the limit of {_MOST_LAYERS}")
+    """Yields while it waits for enough bytes to judge by, or for `give_up` to say that these must do."""
+    stream, start, complete = yield from _unpack(stream, give_up)
     refuse_foreign(start, guessing=encoding is None and wide_encoding(start) is None)
     coding = detect_coding(start, encoding, complete=complete)
     if coding.encoding == "cp1252" and encoding is None:
         note(WINDOWS_NOTE)
-    as_it_is = coding.encoding == "utf-8" or (coding.encoding is None and not text_matters)
-    return Opened(stream if as_it_is and not coding.carriage_returns else Recoded(stream, coding, note), coding)
+    return Opened(_recoded(stream, coding, note, text_matters), coding)
+
+
+def is_archive(source: Source) -> bool:
+    return codec_of(os.pread(source.fd, 16, 0)) is not None
+
+
+def text_from(
+    source: Source,
+    coding: Coding,
+    offset: int,
+    note: Callable[[str], None] = lambda _: None,
+    *,
+    text_matters: bool = False,
+) -> Stream:
+    """A regular file's text from an offset in that text. Only a plain file can be entered without reading up to it."""
+    if coding.is_plain and not is_archive(source):
+        source.seek(offset)
+        return _recoded(source, coding, note, text_matters)
+    source.seek(0)
+    unpacking = _unpack(source, lambda _: False)
+    try:
+        while True:
+            next(unpacking)
+    except StopIteration as done:
+        stream: Stream = done.value[0]
+    stream = stream if coding.is_plain else Recoded(stream, coding, note)
+    view = memoryview(bytearray(min(offset, 1 << 20)))
+    while offset and (count := stream.readinto(view[:offset])):
+        offset -= count
+    return _recoded(stream, coding, note, text_matters) if coding.is_plain else stream
+
+
+def read_bytes(stream: Stream, count: int) -> bytes:
+    view, filled = memoryview(bytearray(count)), 0
+    while filled < count and (more := stream.readinto(view[filled:])):
+        filled += more
+    return bytes(view[:filled])

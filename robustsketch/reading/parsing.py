@@ -18,6 +18,7 @@ from robustsketch.text import quote
 # Python holds this many rows as objects at a time.
 _ROWS_AT_ONCE = 4096
 _PYTHON_ROWS = 1 << 16
+NO_LIMIT = 2**31 - 1
 
 
 class BlockParser:
@@ -46,18 +47,19 @@ class BlockParser:
     def workspace(self, block_bytes: int) -> Workspace:
         return Workspace(len(self.selection.numbers), self.selection.text_count, block_bytes)
 
-    def scan(self, block: memoryview, start: int, final: bool, space: Workspace) -> Scan:
+    def scan(self, block: memoryview, start: int, final: bool, space: Workspace, limit: int = NO_LIMIT) -> Scan:
+        """Stops at the block's end, at a record that runs past it, with `space` full, or after `limit` records."""
         if self.plan is None:
-            return self._frame(block, start, final, space)
+            return self._frame(block, start, final, space, limit)
         from robustsketch.reading.scanner._native import scan_block
 
         outputs = space.numbers, space.spans, space.doubts
-        return Scan(*scan_block(self.plan, self._kernel or 0, block, start, final, space.capacity, *outputs))
+        return Scan(*scan_block(self.plan, self._kernel or 0, block, start, final, limit, space.capacity, *outputs))
 
-    def _frame(self, block: memoryview, start: int, final: bool, space: Workspace) -> Scan:
+    def _frame(self, block: memoryview, start: int, final: bool, space: Workspace, limit: int) -> Scan:
         """With no scanner, every record is doubtful."""
         data = bytes(block)
-        spans = list(islice(self.selection.format.spans(data, start, final), min(space.capacity, _PYTHON_ROWS)))
+        spans = list(islice(self.selection.format.spans(data, start, final), min(space.capacity, _PYTHON_ROWS, limit)))
         if not spans:
             return Scan(start, 0, 0, 0, 0, 0)
         space.doubts[: len(spans), 0] = np.arange(len(spans))

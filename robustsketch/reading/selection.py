@@ -105,8 +105,12 @@ def select(
     options: InputOptions,
     note: Note,
     kinds: Sequence[str | None] = (),
+    marks: Sequence[str | None] = (),
 ) -> Selection:
-    """`kinds` are the kinds of unit that earlier inputs have given the numeric fields."""
+    """`kinds` are the kinds of unit that earlier inputs have given the numeric fields.
+
+    `marks` are the decimal marks that an earlier part of this input has given them.
+    """
     selection = Selection(parser, request)
     names = parser.field_names(records) if request.fields else []
 
@@ -121,16 +125,18 @@ def select(
         locators = [parser.locator(place, name) for place, name in enumerate(names[:_MOST_CANDIDATES])]
         return evident_mark(spellings_of(cell for column in _columns(parser, records, locators) for cell in column))
 
-    def style_for(found: Field, kind: str | None = None) -> NumberStyle:
+    def style_for(found: Field, kind: str | None = None, mark: str | None = None) -> NumberStyle:
         style = NumberStyle(found.label, options.unit, note)
         style.kind = kind
         cells = _columns(parser, records, [found.locator])[0]
-        style.settle(cells, options.decimal_mark, mark_of_other_fields, parser.layout.delimiter == ";")
+        style.settle(cells, options.decimal_mark or mark, mark_of_other_fields, parser.layout.delimiter == ";")
         return style
 
     for index, name in enumerate(request.numbers):
         found, cell = find(name, as_written=False)
-        selection.numbers.append((cell, style_for(found, kinds[index] if kinds else None)))
+        selection.numbers.append(
+            (cell, style_for(found, *(known[index] if index < len(known) else None for known in (kinds, marks))))
+        )
         selection.number_labels.append(found.label)
     for name in request.keys:
         found, cell = find(name, as_written=True)

@@ -42,10 +42,13 @@ def regular_size(path: str) -> int | None:
 
 
 class Source:
+    """If `anchor` is set, the file ends as soon as it no longer starts with those bytes, as after truncation."""
+
     def __init__(self, path: str) -> None:
         self.path = path
         self.name = display_name(path)
         self.bytes_read = 0
+        self.anchor = b""
         try:
             # Without O_NONBLOCK, opening a named pipe would wait for its writer and miss Ctrl-C.
             self.fd = os.dup(0) if path == STANDARD_INPUT else os.open(path, os.O_RDONLY | os.O_NONBLOCK)
@@ -59,6 +62,10 @@ class Source:
 
     def close(self) -> None:
         os.close(self.fd)
+
+    def seek(self, offset: int) -> None:
+        self.bytes_read = os.lseek(self.fd, offset, os.SEEK_SET)
+        self._ended = False
 
     def readinto(self, view: memoryview, /) -> int | None:
         """Fills the view if the bytes come promptly, so that a fast pipe gives large blocks."""
@@ -76,6 +83,8 @@ class Source:
                 raise DataError(f"cannot be read: {error.strerror}") from None
             self._ended = count == 0
             filled += count
+        if self.anchor and os.pread(self.fd, len(self.anchor), 0) != self.anchor:
+            self._ended, filled = True, 0
         self.bytes_read += filled
         return filled if filled or self._ended else None
 

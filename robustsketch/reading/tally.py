@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+_COUNTS = ("used", "missing", "malformed", "filtered", "bad_cells")
+
 
 @dataclass
 class Tally:
@@ -18,6 +20,17 @@ class Tally:
     @property
     def records(self) -> int:
         return self.used + self.missing + self.malformed + self.filtered
+
+    def __add__(self, other: "Tally") -> "Tally":
+        counts = {name: getattr(self, name) + getattr(other, name) for name in _COUNTS}
+        return Tally(
+            **counts,
+            first_malformed=self.first_malformed or other.first_malformed,
+            first_bad_cell=self.first_bad_cell or other.first_bad_cell,
+        )
+
+    def __sub__(self, earlier: "Tally") -> "Tally":
+        return Tally(*(getattr(self, name) - getattr(earlier, name) for name in _COUNTS))
 
     def counts(self) -> dict[str, int]:
         names = ("records", "used", "missing", "malformed", "filtered")

@@ -5,7 +5,7 @@ from typing import Literal
 
 from robustsketch.reports.report import Report
 
-Output = Literal["table", "json", "csv", "value"]
+Output = Literal["table", "json", "csv", "value", "prometheus"]
 
 
 def render(report: Report, output: Output) -> str:

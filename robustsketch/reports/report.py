@@ -1,6 +1,6 @@
 """What a command has to say, apart from how it is shown."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -31,7 +31,10 @@ class Table:
 
 @dataclass
 class Report:
-    """`facts` and `rows` are the JSON. `columns` are those of the CSV, and `values` the bare answers."""
+    """`facts` and `rows` are the JSON. `columns` are those of the CSV, and `values` the bare answers.
+
+    `raw` gives bytes to be written in place of any rendering, and is told whether they go to a terminal.
+    """
 
     command: str
     columns: Sequence[str]
@@ -40,4 +43,8 @@ class Report:
     facts: dict[str, Any] = field(default_factory=dict)
     table: Table | None = None
     footer: list[str] = field(default_factory=list)
+    promise: str = ""
     plot: Callable[[Canvas], str] | None = None
+    raw: Callable[[bool], Iterator[bytes]] | None = None
+    label_columns: Callable[[Row], Sequence[str]] = field(default=lambda row: ())
+    constant_labels: dict[str, str] = field(default_factory=dict)

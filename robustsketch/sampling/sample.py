@@ -33,6 +33,12 @@ class Sample:
         self._row_bytes = row_bytes(dtypes)
         self._text_at_most = 0
 
+    @classmethod
+    def holding(cls, sampler: Sampler, columns: Sequence[NDArray[Any]]) -> "Sample":
+        sample = cls(sampler, [column.dtype for column in columns])
+        sample._columns = list(columns)
+        return sample
+
     @property
     def columns(self) -> list[NDArray[Any]]:
         return [column[: self.sampler.size] for column in self._columns]

@@ -1,26 +1,12 @@
 """What only a real process shows: signals, pipes and terminals."""
 
-import array
-import fcntl
 import json
 import os
 import signal
-import termios
 import time
 
 import pytest
-from support import Terminal, read_until, seq, start
-
-
-def feed(process, text):
-    """Returns once the process has taken it all from the pipe."""
-    process.stdin.write(text.encode())
-    process.stdin.flush()
-    waiting = array.array("i", [1])
-    while waiting[0]:
-        assert process.poll() is None
-        fcntl.ioctl(process.stdin, termios.FIONREAD, waiting)
-        time.sleep(0.02)
+from support import Terminal, feed, read_until, seq, start
 
 
 @pytest.mark.parametrize(("number", "count"), [(signal.SIGINT, 3), (signal.SIGINT, 50_000), (signal.SIGTERM, 50_000)])

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from robustsketch.errors import DataError
+from robustsketch.reading.inputs import Input
 from robustsketch.reading.reader import Machinery, Reader
 from robustsketch.reading.request import InputOptions, Request
 
@@ -12,7 +13,7 @@ from robustsketch.reading.request import InputOptions, Request
 def test_records_come_in_order_across_blocks_and_threads(tmp_path, machinery):
     rows = [f'"note\n{"x" * (n % 700)}\n",{n}' if n % 7 == 0 else f"plain,{n}" for n in range(3000)]
     (tmp_path / "in").write_text("\n".join(["m,v", *rows, "plain,oops"]))
-    reader = Reader([str(tmp_path / "in")], Request(("v",)), InputOptions(), print, machinery)
+    reader = Reader([Input(str(tmp_path / "in"))], Request(("v",)), InputOptions(), print, machinery)
     values = np.concatenate([batch.numbers[0].copy() for batch in reader.batches() if batch.size])
     assert values.tolist() == list(range(3000))
     assert f"line {1 + 3000 + 2 * 429 + 1}:" in reader.tally.first_malformed
@@ -22,7 +23,7 @@ def test_an_error_on_a_worker_reaches_the_caller(tmp_path, monkeypatch):
     monkeypatch.setattr("robustsketch.reading.blocks.LONGEST_RECORD", 1000)
     monkeypatch.setattr("robustsketch.reading.blocks.ENDLESS_LINE", 5000)
     (tmp_path / "in").write_text("1\n" * 1000 + "7" * 9000)
-    reader = Reader([str(tmp_path / "in")], Request(("1",)), InputOptions(), print, Machinery(2, 0, 256))
+    reader = Reader([Input(str(tmp_path / "in"))], Request(("1",)), InputOptions(), print, Machinery(2, 0, 256))
     with pytest.raises(DataError, match="has not ended"):
         list(reader.batches())
 

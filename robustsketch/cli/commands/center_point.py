@@ -6,39 +6,41 @@ from typing import TYPE_CHECKING, Annotated
 
 from robustsketch.cli.arguments import SIZING, Plot, option, with_option_groups
 from robustsketch.cli.options import Sampling, Stream
-from robustsketch.cli.question import Found, Question
+from robustsketch.cli.question import Setting
+from robustsketch.cli.sampled import SampledQuestion
 from robustsketch.reading.request import Request
-from robustsketch.reports import Output
 from robustsketch.reports.report import Canvas, Report, Table, Verbatim
 
 if TYPE_CHECKING:
     from robustsketch.queries.center import Center, CenterPoint
-    from robustsketch.reading.numbers import Note
-    from robustsketch.sampling.sizing import SizingOptions
+    from robustsketch.reading.binding import Found
 
 
 @dataclass
-class CenterPointQuestion(Question["CenterPoint"]):
+class CenterPointQuestion(SampledQuestion["CenterPoint"]):
     command = "center-point"
+    borrows_from = ("quantiles", "range-count", "center-point")
     request: Request
+    sampling: Sampling
     plot: bool = False
 
-    def new_sketch(self, found: Found, sizing: "SizingOptions") -> "CenterPoint":
+    def new_sketch(self, found: "Found") -> "CenterPoint":
         from robustsketch.queries.center import CenterPoint
 
-        return CenterPoint(dims=len(found.numbers) or 2, **sizing)
+        return CenterPoint(dims=len(found.numbers) or 2, **self.sampling.sizing)
 
     def promise(self, sketch: "CenterPoint") -> str:
         return "the point's depth in the stream is at least depth_low"
 
-    def report(self, sketch: "CenterPoint", found: Found, output: Output, note: "Note") -> Report:
+    def answer(self, sketch: "CenterPoint", setting: Setting) -> Report:
+        found = setting.found
         columns = ["point", "depth", "depth_low", "estimated"]
         center = sketch.center()
         if center is None:
             return Report(self.command, columns, [], [])
         dims = len(center.point)
         if center.depth < 1 / (dims + 1) - 1e-12 and not center.estimated and dims <= 2:
-            note(f"no point of depth 1/{dims + 1} was found: floats cannot always write one down")
+            setting.note(f"no point of depth 1/{dims + 1} was found: floats cannot always write one down")
         depth = Verbatim(f"{center.depth:.4f}" + " (estimate)" * center.estimated)
         line = [*center.point, depth, Verbatim(f"{math.floor(center.depth_low * 1e4) / 1e4:.4f}")]
         below = ["Depth is the least share of the records in any half-space that holds the point."]
@@ -57,7 +59,7 @@ class CenterPointQuestion(Question["CenterPoint"]):
         )
 
 
-def _plot(sketch: "CenterPoint", center: "Center", found: Found, canvas: Canvas) -> str:
+def _plot(sketch: "CenterPoint", center: "Center", found: "Found", canvas: Canvas) -> str:
     from robustsketch.reports.plots import scatter
 
     xs, *others = sketch._sample.columns
@@ -83,4 +85,4 @@ def command(
     from robustsketch.cli.run import run
 
     request = Request(stream.fields, pick_numbers=not stream.fields, most_numbers=3, prefers_columns=not stream.fields)
-    return run(CenterPointQuestion(request, plot), stream, sampling)
+    return run(CenterPointQuestion(request, sampling, plot), stream)

@@ -1,26 +1,35 @@
 """`robustsketch quantiles`"""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
 from typing import TYPE_CHECKING, Annotated, Any
 
-from robustsketch.cli.arguments import Plot, exact_share, finite_number, option, split_commas, with_option_groups
+from robustsketch.cli.arguments import (
+    Checks,
+    Plot,
+    exact_share,
+    finite_number,
+    option,
+    split_commas,
+    with_option_groups,
+)
+from robustsketch.cli.checks import Check, Interval
 from robustsketch.cli.grouping import Grouping
 from robustsketch.cli.options import Sampling, Stream
-from robustsketch.cli.question import Found, Question
+from robustsketch.cli.question import Setting
+from robustsketch.cli.sampled import SampledQuestion, margin
 from robustsketch.errors import UsageError
 from robustsketch.reading.request import Request
-from robustsketch.reports import Output
 from robustsketch.reports.cells import plain, rounded_share
 from robustsketch.reports.report import Canvas, Report, Row, Table
-from robustsketch.text import percent, quote
+from robustsketch.text import listing, percent, quote
 
 if TYPE_CHECKING:
     from robustsketch.queries.lemma import Count
     from robustsketch.queries.quantiles import Quantiles
-    from robustsketch.reading.numbers import Note
-    from robustsketch.sampling.sizing import SizingOptions
+    from robustsketch.reading.binding import Found
 
 DEFAULT_LEVELS = ("min", "p50", "p90", "p95", "p99", "p99.9", "max")
 Answers = dict[tuple[str | None, int], list[Row]]
@@ -40,28 +49,43 @@ def level_name(q: float) -> str:
 
 
 @dataclass
-class QuantilesQuestion(Question["Quantiles"]):
+class QuantilesQuestion(SampledQuestion["Quantiles"]):
     command = "quantiles"
+    borrows_from = ("quantiles", "range-count", "center-point")
     request: Request
+    sampling: Sampling
     levels: list[Fraction]
     ranked: list[float]
     interpolate: bool
     grouping: Grouping
     plot: bool = False
+    checks: tuple[Check, ...] = ()
 
-    def new_sketch(self, found: Found, sizing: "SizingOptions") -> "Quantiles":
+    def new_sketch(self, found: "Found") -> "Quantiles":
         from robustsketch.queries.quantiles import Quantiles
 
-        return Quantiles(fields=len(found.numbers) or 1, grouped=bool(found.keys), **sizing)
+        return Quantiles(fields=len(found.numbers) or 1, grouped=bool(found.keys), **self.sampling.sizing)
 
     def promise(self, sketch: "Quantiles") -> str:
-        from robustsketch.cli.footer import margin
-
         if sketch._grouped or any(extent.count != sketch.seen for extent in sketch._extents):
             return "every interval holds"
         return f"every interval holds and ranks are within {margin(sketch.info.epsilon)}"
 
-    def _rows(self, sketch: "Quantiles", found: Found, field: int, group: str | None) -> list[Row]:
+    def intervals(self, sketch: "Quantiles", check: Check, found: "Found") -> Iterable[Interval]:
+        fields = [field for field, name in enumerate(found.numbers) if check.field in (None, name)]
+        if found.numbers and not fields:
+            raise UsageError(f"--check {quote(check.text)} names no field of this run: {listing(found.numbers)}")
+        for field in fields if sketch.seen else ():
+            for group in sketch.groups() if sketch._grouped else [None]:
+                answer = sketch.quantile(
+                    parse_level(check.measure), field=field, group=group, interpolate=self.interpolate
+                )
+                subject = f"{check.measure} of {found.label(field)}" + ("" if group is None else f" for {quote(group)}")
+                # A group that is known to lack the field has nothing to check.
+                if answer.value is not None or not sketch.info.exact:
+                    yield Interval(subject, answer.low, answer.high, found.unit(field))
+
+    def _rows(self, sketch: "Quantiles", found: "Found", field: int, group: str | None) -> list[Row]:
         answers = [
             *(vars(sketch.quantile(q, field=field, group=group, interpolate=self.interpolate)) for q in self.levels),
             *(vars(sketch.rank(value, field=field, group=group)) for value in self.ranked),
@@ -69,8 +93,9 @@ class QuantilesQuestion(Question["Quantiles"]):
         about = {"field": found.numbers[field]} if group is None else {"group": group, "field": found.numbers[field]}
         return [about | answer | ({"unit": found.unit(field)} if found.unit(field) else {}) for answer in answers]
 
-    def report(self, sketch: "Quantiles", found: Found, output: Output, note: "Note") -> Report:
-        groups = self.grouping.shown(sketch, output)
+    def answer(self, sketch: "Quantiles", setting: Setting) -> Report:
+        found = setting.found
+        groups = self.grouping.shown(sketch, setting.output)
         counts = {field: extent.count for field, extent in enumerate(sketch._extents) if sketch.seen}
         answers = {(g, field): self._rows(sketch, found, field, g) for field in counts if counts[field] for g in groups}
         rows = list(chain.from_iterable(answers.values()))
@@ -81,13 +106,14 @@ class QuantilesQuestion(Question["Quantiles"]):
             rows,
             [row["rank"] if "rank" in row else row["value"] for row in rows],
             {"fields": [{"field": found.numbers[i], "used": n, "unit": found.unit(i)} for i, n in counts.items()]},
+            label_columns=lambda row: ["q" if "q" in row else "value"],
             plot=lambda canvas: _plot(sketch, found, list(answers)[:_MOST_PLOTS], canvas),
         )
-        if output == "table" and rows:
+        if setting.output == "table" and rows:
             report.table = _table_by_group(answers, groups, found) if sketch._grouped else _table(answers, found)
         if partial := [f"{found.numbers[i]} in {count:,}" for i, count in counts.items() if count < sketch.seen]:
             report.footer.append(f"Not in every record: {', '.join(partial)}.")
-        return self.grouping.finish(report, sketch, len(groups), output, note)
+        return self.grouping.finish(report, sketch, len(groups), setting.output, setting.note)
 
 
 def _line(row: Row) -> list[Any]:
@@ -97,12 +123,12 @@ def _line(row: Row) -> list[Any]:
     return [level_name(row["q"]), row["value"], row["low"], row["high"]]
 
 
-def _table(answers: Answers, found: Found) -> Table:
+def _table(answers: Answers, found: "Found") -> Table:
     lines = [[found.label(field), *_line(row)] for (_, field), rows in answers.items() for row in rows]
     return Table(["field", "quantile", "value", "low", "high"], lines)
 
 
-def _table_by_group(answers: Answers, groups: "dict[str | None, Count]", found: Found) -> Table:
+def _table_by_group(answers: Answers, groups: "dict[str | None, Count]", found: "Found") -> Table:
     """One line a group, with two more for the intervals unless they are exact."""
     lines: list[list[Any]] = []
     for (group, field), rows in answers.items():
@@ -114,7 +140,7 @@ def _table_by_group(answers: Answers, groups: "dict[str | None, Count]", found: 
     return Table([found.keys[0], "field", "records", *questions], lines)
 
 
-def _plot(sketch: "Quantiles", found: Found, parts: list[tuple[str | None, int]], canvas: Canvas) -> str:
+def _plot(sketch: "Quantiles", found: "Found", parts: list[tuple[str | None, int]], canvas: Canvas) -> str:
     import numpy as np
 
     from robustsketch.reports.plots import curves
@@ -144,6 +170,7 @@ def command(
         bool,
         option("--interpolate", help="Interpolate between values (R's type 7), as NumPy and datamash do."),
     ] = False,
+    check: Checks = None,
     plot: Plot = False,
 ) -> int:
     """Values at ranks, and the rank of a value.
@@ -154,5 +181,8 @@ def command(
 
     levels = [parse_level(text) for text in split_commas(quantile, "--quantile") or (() if rank else DEFAULT_LEVELS)]
     ranked = [finite_number(text, "--rank") for text in split_commas(rank, "--rank")]
+    checks = tuple(Check.parse(text, "p99<250") for text in check or ())
+    for each in checks:
+        parse_level(each.measure)
     request = Request(numbers=stream.fields, keys=grouping.keys, pick_numbers=not stream.fields, all_needed=False)
-    return run(QuantilesQuestion(request, levels, ranked, interpolate, grouping, plot), stream, sampling)
+    return run(QuantilesQuestion(request, sampling, levels, ranked, interpolate, grouping, plot, checks), stream)

@@ -1,16 +1,18 @@
 """`robustsketch range-count`"""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
-from robustsketch.cli.arguments import Plot, count_option, finite_number, option, with_option_groups
-from robustsketch.cli.counts import COUNT_COLUMNS, count_bars, count_row, count_table
+from robustsketch.cli.arguments import Checks, Plot, count_option, finite_number, option, with_option_groups
+from robustsketch.cli.checks import Check, Interval
+from robustsketch.cli.counts import COUNT_COLUMNS, count_bars, count_checks, count_interval, count_row, count_table
 from robustsketch.cli.grouping import Grouping
 from robustsketch.cli.options import Sampling, Stream
-from robustsketch.cli.question import Found, Question
+from robustsketch.cli.question import Setting
+from robustsketch.cli.sampled import SampledQuestion, margin
 from robustsketch.errors import UsageError
 from robustsketch.reading.request import Request
-from robustsketch.reports import Output
 from robustsketch.reports.cells import plain
 from robustsketch.reports.report import Report, Row
 from robustsketch.text import plural, quote
@@ -18,8 +20,7 @@ from robustsketch.text import plural, quote
 if TYPE_CHECKING:
     from robustsketch.queries.ranges import Bin, RangeCounts
     from robustsketch.queries.shapes import Shape
-    from robustsketch.reading.numbers import Note
-    from robustsketch.sampling.sizing import SizingOptions
+    from robustsketch.reading.binding import Found
 
 _DEFAULT_BINS = 10
 
@@ -54,29 +55,42 @@ def _bin_rows(bins: "list[Bin]") -> list[Row]:
 
 
 @dataclass
-class RangeCountQuestion(Question["RangeCounts"]):
+class RangeCountQuestion(SampledQuestion["RangeCounts"]):
     command = "range-count"
+    borrows_from = ("quantiles", "range-count", "center-point")
     request: Request
+    sampling: Sampling
     shapes: "list[tuple[str, Shape]]"
     bins: list[int]
     log: bool
     grouping: Grouping
     plot: bool = False
+    checks: tuple[Check, ...] = ()
 
-    def new_sketch(self, found: Found, sizing: "SizingOptions") -> "RangeCounts":
+    def new_sketch(self, found: "Found") -> "RangeCounts":
         from robustsketch.queries.ranges import RangeCounts
 
         return RangeCounts(
-            dims=len(found.numbers) or self.request.number_count or 1, grouped=bool(found.keys), **sizing
+            dims=len(found.numbers) or self.request.number_count or 1, grouped=bool(found.keys), **self.sampling.sizing
         )
 
     def promise(self, sketch: "RangeCounts") -> str:
-        from robustsketch.cli.footer import margin
-
         return f"every interval holds and counts are within {margin(sketch.info.epsilon)} of all records"
 
-    def report(self, sketch: "RangeCounts", found: Found, output: Output, note: "Note") -> Report:
-        groups = self.grouping.shown(sketch, output)
+    def intervals(self, sketch: "RangeCounts", check: Check, found: "Found") -> Iterable[Interval]:
+        for group, whole in (
+            sketch.groups().items() if sketch._grouped and sketch.seen else [(None, sketch._lemma.everything)]
+        ):
+            suffix = "" if group is None else f" for {quote(group)}"
+            for name, shape in self.shapes:
+                yield count_interval(check, name + suffix, sketch.count(shape, group=group), whole)
+            for bins in self.bins:
+                for cell in sketch.histogram(bins, log=self.log, group=group):
+                    yield count_interval(check, f"the bin from {plain(cell.edges[0][0])}{suffix}", cell, whole)
+
+    def answer(self, sketch: "RangeCounts", setting: Setting) -> Report:
+        found = setting.found
+        groups = self.grouping.shown(sketch, setting.output)
         rows: list[Row] = []
         for group in groups:
             answers = [{"range": name, **count_row(sketch.count(shape, group=group))} for name, shape in self.shapes]
@@ -93,9 +107,9 @@ class RangeCountQuestion(Question["RangeCounts"]):
             {"fields": [{"field": name, "unit": found.unit(i)} for i, name in enumerate(found.numbers)]},
             count_table(titles, labels, rows),
             ["A bin takes in its lower edge, and the last its upper edge too."] * bool(self.bins and rows),
-            count_bars(labels, rows),
+            plot=count_bars(labels, rows),
         )
-        return self.grouping.finish(report, sketch, len(groups), output, note)
+        return self.grouping.finish(report, sketch, len(groups), setting.output, setting.note)
 
 
 @with_option_groups
@@ -115,6 +129,7 @@ def command(
         list[int] | None, count_option("--bins", help="A histogram, from minimum to maximum, with N bins a field.")
     ] = None,
     log: Annotated[bool, option("--log", help="Space the bins on a log scale.")] = False,
+    check: Checks = None,
     plot: Plot = False,
 ) -> int:
     """How many records lie in intervals, boxes, balls and half-spaces; a histogram.
@@ -139,5 +154,6 @@ def command(
         check_bins(count, dims)
     if log and not bins:
         raise UsageError("--log spaces the bins of a histogram, so it goes with --bins")
+    checks = count_checks(check)
     request = Request(stream.fields, grouping.keys, pick_numbers=not stream.fields, number_count=dims)
-    return run(RangeCountQuestion(request, shapes, bins, log, grouping, plot), stream, sampling)
+    return run(RangeCountQuestion(request, sampling, shapes, bins, log, grouping, plot, checks), stream)

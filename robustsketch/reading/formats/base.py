@@ -125,6 +125,13 @@ class Format(ABC):
         """Every cell, for the formats that can have a header."""
         return [line]
 
+    def rows(self, records: Sequence[bytes]) -> Iterator[list[bytes]]:
+        for record in records:
+            try:
+                yield self.split(record)
+            except Malformed:
+                continue
+
     def _is_header(self, line: bytes) -> bool:
         if line == self.header:
             return True
@@ -152,10 +159,3 @@ class Positional(Format):
         names = self.layout.names
         width = len(names) or max((len(row) for row in self.rows(records)), default=0)
         return [names[place] if names and names[place] else str(place + 1) for place in range(width)]
-
-    def rows(self, records: Sequence[bytes]) -> Iterator[list[bytes]]:
-        for record in records:
-            try:
-                yield self.split(record)
-            except Malformed:
-                continue

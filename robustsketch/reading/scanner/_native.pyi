@@ -18,6 +18,7 @@ def scan_block(
     block: memoryview,
     start: int,
     final: bool,
+    record_limit: int,
     capacity: int,
     numbers: NDArray[Any],
     spans: NDArray[Any],

@@ -73,7 +73,7 @@ INLINE Verdict read_record(const Plan *plan, const Format format, Scan *scan, co
 /* One short number a line, taken in bulk until a line is anything else. */
 INLINE void scan_short_numbers(u8 mark, Scan *scan) {
     const u8 *start = scan->at;
-    double *first = scan->numbers + scan->rows, *value = first, *last = scan->numbers + scan->capacity;
+    double *first = scan->numbers + scan->rows, *value = first, *last = scan->numbers + scan->row_limit;
     for (const u8 *chunk = start; scan->end - chunk >= CHUNK + 16 && last - value > CHUNK; chunk += CHUNK) {
         for (uint64_t newlines = chunk_bits(chunk, '\n'); newlines; newlines &= newlines - 1) {
             const u8 *newline = chunk + lowest_bit(newlines);
@@ -92,7 +92,7 @@ INLINE void scan_records(const Plan *plan, const Format format, Scan *result) {
     Scan scan = *result;
     bool only_numbers = format == LINES && plan->number_count == 1 && plan->numbers[0].bare && !plan->text_count &&
                         !plan->condition_count;
-    while (scan.at < scan.end && scan.rows < scan.capacity) {
+    while (scan.at < scan.end && scan.rows < scan.row_limit) {
         if (only_numbers) scan_short_numbers(plan->numbers[0].mark, &scan);
         const u8 *newline = NULL;
         size_t inner_lines = 0;
@@ -110,6 +110,8 @@ INLINE void scan_records(const Plan *plan, const Format format, Scan *result) {
         } else {
             scan.missing += verdict == MISSING;
             scan.filtered += verdict == FILTERED;
+            scan.record_limit -= verdict != BLANK;
+            if (scan.row_limit > scan.record_limit) scan.row_limit = scan.record_limit;
         }
         scan.lines += 1 + inner_lines;
         scan.at = newline + 1;

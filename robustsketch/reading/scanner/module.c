@@ -119,16 +119,17 @@ static PyObject *scan_block(PyObject *Py_UNUSED(self), PyObject *args) {
     PyObject *capsule, *result = NULL;
     Py_buffer block, numbers, spans, doubts;
     Py_ssize_t start;
-    int kernel, final, capacity;
-    if (!PyArg_ParseTuple(args, "Oiy*npiw*w*w*", &capsule, &kernel, &block, &start, &final, &capacity, &numbers,
-                          &spans, &doubts))
+    int kernel, final, limit, capacity;
+    if (!PyArg_ParseTuple(args, "Oiy*npiiw*w*w*", &capsule, &kernel, &block, &start, &final, &limit, &capacity,
+                          &numbers, &spans, &doubts))
         return NULL;
     const Plan *plan = PyCapsule_GetPointer(capsule, "plan");
-    if (plan && ((kernel >= 0 && kernel < kernel_count && capacity > 0) || refuse("kernel")) &&
+    if (plan && ((kernel >= 0 && kernel < kernel_count && capacity > 0 && limit > 0) || refuse("kernel")) &&
         is_block(&block, start) && has_room(&numbers, capacity, 8 * plan->number_count) &&
         has_room(&spans, capacity, 8 * plan->text_count) && has_room(&doubts, capacity, 16)) {
         const u8 *bytes = block.buf;
         Scan scan = {.block = bytes, .at = bytes + start, .end = bytes + block.len, .final = final,
+                     .record_limit = (size_t)limit, .row_limit = (size_t)(limit < capacity ? limit : capacity),
                      .capacity = (size_t)capacity, .numbers = numbers.buf, .spans = spans.buf, .doubts = doubts.buf};
         Py_BEGIN_ALLOW_THREADS
         kernels[kernel].scan(plan, &scan);

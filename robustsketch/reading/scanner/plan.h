@@ -90,6 +90,8 @@ typedef struct {
     const u8 *block, *at, *end;
     bool final;
     size_t capacity;
+    size_t row_limit; /* at most `capacity`, and less once `record_limit` is near */
+    size_t record_limit;
     double *numbers; /* [number_count][capacity] */
     int32_t *spans;  /* [text_count][capacity][start, stop] */
     int32_t *doubts; /* [capacity][row, start, newline, line] */

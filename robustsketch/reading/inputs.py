@@ -1,0 +1,44 @@
+"""One input, and how far it has been read."""
+
+from dataclasses import dataclass, field
+
+from robustsketch.reading.blocks import OVERLONG, Block
+from robustsketch.reading.codings import Coding
+from robustsketch.reading.formats.base import Layout
+from robustsketch.reading.sources import Source
+
+_TAIL_BYTES = 128
+
+
+@dataclass
+class Place:
+    """All that is needed to go on reading. `offset` is in the text as decoded, and `tail` is what comes before it."""
+
+    offset: int = 0
+    line: int = 1
+    tail: bytes = b""
+    layout: Layout | None = None
+    marks: list[str | None] = field(default_factory=list)
+    coding: Coding = field(default_factory=Coding)
+
+    def advance(self, block: Block, stop: int, line: int) -> None:
+        self.offset, self.line = block.end - (len(block.data) - stop), line
+        tail = bytes(block.data[max(stop - 2 * _TAIL_BYTES - len(OVERLONG), 0) : stop])
+        # The stand-in for an overlong line, and the newline given to a last line, are not in the file.
+        tail = b"\n" if OVERLONG in tail else tail[-_TAIL_BYTES:]
+        self.tail = tail[:-1] if block.added_newline and stop == len(block.data) else tail
+
+
+@dataclass
+class Input:
+    """The reader keeps `place` up to date. A last line with no newline is read only if the input is `finished`.
+
+    `earlier` is the layout of what came before under the same name, whose header a rotated log may lack.
+    """
+
+    path: str
+    source: Source | None = None
+    place: Place = field(default_factory=Place)
+    finished: bool = True
+    earlier: Layout | None = None
+    read_to_end: bool = False

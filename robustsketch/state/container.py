@@ -1,0 +1,79 @@
+"""The bytes of a state file: a JSON header, arrays and a checksum. docs/state.md specifies them."""
+
+import hashlib
+import json
+import struct
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robustsketch.errors import DataError
+from robustsketch.summariser import Arrays, require
+
+MAGIC = b"\x89RSKETCH"
+VERSION = 1
+_PREFIX = struct.Struct("<8sIIQ")
+_CHECKSUM_BYTES = 32
+_TYPES = {"float64": "<f8", "int64": "<i8"}
+
+
+def _encode(array: NDArray[Any]) -> tuple[str, bytes | memoryview]:
+    if not array.dtype.hasobject:
+        return array.dtype.name, np.ascontiguousarray(array, dtype=_TYPES[array.dtype.name]).view(np.uint8).data
+    texts = array.tolist()
+    return "bytes", b"".join([np.fromiter(map(len, texts), "<u4", len(texts)).tobytes(), *texts])
+
+
+def pack(header: dict[str, Any], arrays: Arrays) -> Iterator[bytes | memoryview]:
+    encoded = [_encode(array) for array in arrays]
+    listed = [
+        {"type": kind, "count": len(array), "bytes": len(data)}
+        for array, (kind, data) in zip(arrays, encoded, strict=True)
+    ]
+    text = json.dumps({**header, "arrays": listed}, allow_nan=False).encode()
+    checksum = hashlib.sha256()
+    prefix = _PREFIX.pack(MAGIC, VERSION, len(text), sum(len(data) for _, data in encoded))
+    for piece in (prefix, text, *(data for _, data in encoded)):
+        checksum.update(piece)
+        yield piece
+    yield checksum.digest()
+
+
+def _decode(kind: str, count: int, data: memoryview) -> NDArray[Any]:
+    if kind != "bytes":
+        require(len(data) == 8 * count, "an array's size is wrong")
+        return np.frombuffer(data, dtype=_TYPES[kind]).astype(kind)
+    require(0 <= 4 * count <= len(data), "an array's size is wrong")
+    ends = 4 * count + np.cumsum(np.frombuffer(data[: 4 * count], dtype="<u4"), dtype=np.int64)
+    require((ends[-1] if count else 0) == len(data), "an array's size is wrong")
+    shared: dict[bytes, bytes] = {}
+    texts = (bytes(data[start:stop]) for start, stop in pairwise([4 * count, *ends.tolist()]))
+    return np.fromiter((shared.setdefault(text, text) for text in texts), dtype=object, count=count)
+
+
+def unpack(file: BinaryIO, size: int) -> tuple[dict[str, Any], Arrays]:
+    """Nothing is allocated by what the file says until that has been held against its true `size`."""
+    prefix = file.read(_PREFIX.size)
+    if not prefix or not MAGIC.startswith(prefix[: len(MAGIC)]):
+        raise DataError("is not a robustsketch state file" if prefix else "is empty, so is truncated or no state file")
+    require(len(prefix) == _PREFIX.size, "it is truncated")
+    _, version, header_bytes, array_bytes = _PREFIX.unpack(prefix)
+    if version > VERSION:
+        raise DataError(f"has the newer format version {version}, or is damaged; upgrade robustsketch to read it")
+    expected = _PREFIX.size + header_bytes + array_bytes + _CHECKSUM_BYTES
+    require(size == expected, "it is truncated" if size < expected else "it has bytes past its end")
+    rest = memoryview(file.read(size - _PREFIX.size))
+    checksum = hashlib.sha256(prefix)
+    checksum.update(rest[:-_CHECKSUM_BYTES])
+    require(checksum.digest() == rest[-_CHECKSUM_BYTES:] and version >= 1, "its checksum does not match")
+
+    header, at, arrays = json.loads(bytes(rest[:header_bytes])), header_bytes, []
+    for entry in header.pop("arrays"):
+        require(0 <= entry["bytes"] <= header_bytes + array_bytes - at, "an array runs past the end")
+        arrays.append(_decode(entry["type"], entry["count"], rest[at : at + entry["bytes"]]))
+        at += entry["bytes"]
+    require(at == header_bytes + array_bytes, "its arrays do not fill it")
+    return header, arrays

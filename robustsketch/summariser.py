@@ -1,0 +1,68 @@
+"""What every class that summarises a stream provides, so that it can be fed, saved and merged in one way."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
+
+from numpy.typing import NDArray
+
+from robustsketch.errors import DataError
+from robustsketch.sampling.coins import Coins
+
+Settings = dict[str, Any]
+Arrays = list[NDArray[Any]]
+
+
+class Summariser(ABC):
+    """`_lineage` names each source of its records, so that a merge can tell when two parts share some."""
+
+    _kind: ClassVar[str]
+
+    def __init__(self, seed: int | None) -> None:
+        self._seeded = seed is not None
+        self._lineage: set[str] = set()
+        # What the command line knows of a loaded state, kept so that saving it again loses nothing.
+        self._context: Any = None
+
+    @property
+    @abstractmethod
+    def seen(self) -> int:
+        """How many records it has taken in."""
+
+    @property
+    @abstractmethod
+    def _widths(self) -> tuple[int, int]:
+        """How many numeric and how many text columns it takes."""
+
+    def _add(self, columns: Sequence[Any]) -> None:
+        if not self._lineage and len(columns[-1]):
+            self._lineage.add(os.urandom(12).hex())
+        self._take(columns)
+
+    @abstractmethod
+    def _take(self, columns: Sequence[Any]) -> None:
+        """One batch: the numeric columns, then the text ones."""
+
+    @abstractmethod
+    def _use(self, coins: Coins) -> None:
+        """Throws these coins from now on. Called before any record is added."""
+
+    @abstractmethod
+    def _dump(self) -> tuple[Settings, Arrays]:
+        """Values that JSON can hold, and one-dimensional arrays of float64, int64 or bytes."""
+
+    @classmethod
+    @abstractmethod
+    def _restore(cls, settings: Settings, arrays: Arrays) -> Self:
+        """The inverse of `_dump`. Raises KeyError, TypeError or ValueError if they do not fit together."""
+
+    def _merged(self, other: Self, coins: Coins) -> Self:
+        """A new one, over the records of both."""
+        raise DataError(f"{self._kind} states cannot be merged")
+
+
+def require(condition: object, what: str) -> None:
+    """For `_restore`."""
+    if not condition:
+        raise ValueError(what)

@@ -48,6 +48,12 @@ def rank_error(output, path):
 def verdict(tool, outputs, path):
     if tool.answers == "nothing":
         return ""
+    if tool.answers == "keys":
+        commonest = list(json.loads(Path(f"{path}.json").read_text())["hosts"])[:5]
+        found = min(len(set(commonest) & set(output.split())) for output in outputs)
+        if found < 5 and tool.name.startswith("robustsketch"):
+            sys.exit(f"{tool.name} lists the wrong hosts: {tool.command}")
+        return f"{found} of the top 5"
     error = max(rank_error(output, path) for output in outputs)
     if error > LARGEST_RANK_ERROR:
         sys.exit(f"{tool.name} is wrong by {error} in rank: {tool.command}")
@@ -56,19 +62,24 @@ def verdict(tool, outputs, path):
 
 def run(workload, options, environment):
     tools = [tool for tool in workload.tools if not (tool.slow and options.quick)]
-    measure(f"cat {workload.input} > /dev/null", options.folder, environment)
+    if not tools:
+        return
     results = {tool: [] for tool in tools}
     # The tools take turns, so that a slow spell of the machine falls on all of them.
     for round_number in range(options.rounds):
         for tool in tools:
             if round_number < options.slow_rounds or not tool.slow:
+                if workload.input:  # a peer that took much memory may have pushed it out of the cache
+                    measure(f"cat {workload.input} > /dev/null", options.folder, environment)
                 results[tool].append(measure(tool.command, options.folder, environment))
     ours = statistics.median(seconds for seconds, _, _ in results[tools[0]])
     for tool, runs in results.items():
         seconds, megabytes, outputs = zip(*runs, strict=True)
         median = statistics.median(seconds)
         cells = [workload.name, tool.name, f"{median:.2f}", f"{median / ours:.2f}", f"{max(megabytes):,.0f}"]
-        print("|", " | ".join([*cells, verdict(tool, outputs, options.folder / workload.input)]), "|", flush=True)
+        print(
+            "|", " | ".join([*cells, verdict(tool, outputs, options.folder / (workload.input or ""))]), "|", flush=True
+        )
 
 
 def main():
@@ -76,8 +87,8 @@ def main():
     parser.add_argument("--folder", type=Path, default=HERE / "work", help="where inputs and peers are kept")
     parser.add_argument("--only", default="", help="a pattern for the workloads to run")
     parser.add_argument("--rounds", type=int, default=7)
-    parser.add_argument("--slow-rounds", type=int, default=1, help="rounds for Miller, datamash and sort")
-    parser.add_argument("--quick", action="store_true", help="leave out Miller, datamash and sort")
+    parser.add_argument("--slow-rounds", type=int, default=1, help="rounds for commands that take a minute or so")
+    parser.add_argument("--quick", action="store_true", help="leave those out")
     parser.add_argument("--scale", default="1", help="multiplies the number of records")
     options = parser.parse_args()
     options.folder = options.folder.resolve()
@@ -85,7 +96,7 @@ def main():
 
     environment = peers.install(options.folder)
     workloads = [workload for workload in WORKLOADS if re.search(options.only, workload.name)]
-    inputs = sorted({workload.input for workload in workloads})
+    inputs = sorted({workload.input for workload in workloads if workload.input})
     subprocess.run(["python", HERE / "inputs.py", options.folder, options.scale, *inputs], env=environment, check=True)
     print("; ".join(peers.versions(environment)), f"on {os.cpu_count()} cores\n")
     print("| workload | tool | seconds | time ÷ first | peak MB | rank error |\n|", "--- | " * 2 + "---: | " * 4)

@@ -34,7 +34,7 @@ class Workload:
     """Each tool's time is given as a ratio to the first tool's."""
 
     name: str
-    input: str
+    input: str | None
     tools: list[Tool]
 
 
@@ -45,10 +45,12 @@ def duckdb(query):
 def from_file(name, file, slow_peers=True):
     kind = file.rpartition(".")[2]
     polars = f"pl.{POLARS_SOURCE[kind].format(file)}.select(pl.col('ms').quantile([0.5, 0.99])).collect().item()"
+    duckdb_query = f"select approx_quantile(ms, [0.5, 0.99]) from {DUCKDB_SOURCE[kind].format(file)}"
     tools = [
         Tool("robustsketch", f"{ASK} {FIELD[kind]} {file}"),
-        Tool("DuckDB", duckdb(f"select approx_quantile(ms, [0.5, 0.99]) from {DUCKDB_SOURCE[kind].format(file)}")),
-        Tool("Polars", "python -c " + quote(f"import polars as pl; print(*{polars})")),
+        Tool("robustsketch --skim", f"{ASK} {FIELD[kind]} --skim {file}"),
+        Tool("DuckDB", duckdb(duckdb_query), slow=not slow_peers),
+        Tool("Polars", "python -c " + quote(f"import polars as pl; print(*{polars})"), slow=not slow_peers),
         Tool("wc -l", f"wc -l {file}", "nothing"),
     ]
     if slow_peers:
@@ -59,8 +61,48 @@ def from_file(name, file, slow_peers=True):
     return Workload(name, file, tools)
 
 
+def from_pipe(name, file):
+    ask = f"cat {file} | {ASK} {FIELD[file.rpartition('.')[2]]}"
+    count = Tool("cat, wc -l", f"cat {file} | wc -l", "nothing")
+    return Workload(name, file, [Tool("robustsketch", ask), Tool("robustsketch --skim", f"{ask} --skim"), count])
+
+
+HITTERS = "robustsketch heavy-hitters -f host --top 5 -o value"
+HOSTS = "read_csv('access.log', delim=' ', header=false)"
+PATTERN = r"""--regex '" ([0-9.]+)$' access.log"""
+
 WORKLOADS = [
     from_file("numbers", "numbers.txt"),
     from_file("csv", "table.csv"),
     from_file("jsonl", "events.jsonl"),
+    from_pipe("numbers, piped", "numbers.txt"),
+    from_pipe("csv, piped", "table.csv"),
+    from_pipe("jsonl, piped", "events.jsonl"),
+    Workload(
+        "top hosts",
+        "access.log",
+        [
+            Tool("robustsketch", f"{HITTERS} access.log", "keys"),
+            Tool("robustsketch --skim", f"{HITTERS} --skim access.log", "keys"),
+            Tool("DuckDB", duckdb(f"select unnest(approx_top_k(#1, 5)) from {HOSTS}"), "keys"),
+            Tool("awk, sort, uniq", "awk '{print $1}' access.log | sort | uniq -c | sort -rn | sed 5q", "keys"),
+        ],
+    ),
+    Workload(
+        "regex",
+        "access.log",
+        [
+            Tool("robustsketch", f"{ASK} {PATTERN}", slow=True),
+            Tool("robustsketch --skim", f"{ASK} --skim {PATTERN}", slow=True),
+        ],
+    ),
+    Workload(
+        "start-up",
+        None,
+        [
+            Tool("robustsketch bound", "robustsketch bound", "nothing"),
+            Tool("import typer", "python -c 'import typer'", "nothing"),
+        ],
+    ),
+    from_file("numbers, 10 times", "numbers-10x.txt", slow_peers=False),
 ]

@@ -50,12 +50,20 @@ class Summariser(ABC):
 
     @abstractmethod
     def _dump(self) -> tuple[Settings, Arrays]:
-        """Values that JSON can hold, and one-dimensional arrays of float64, int64 or bytes."""
+        """Values that JSON can hold, and one-dimensional arrays of float64, int64, int8 or bytes."""
 
     @classmethod
     @abstractmethod
     def _restore(cls, settings: Settings, arrays: Arrays) -> Self:
         """The inverse of `_dump`. Raises KeyError, TypeError or ValueError if they do not fit together."""
+
+    def _expect(self, count: int) -> None:
+        """A hint that `count` records will come before anything is asked. 0 withdraws it."""
+        return
+
+    def _unusable(self) -> tuple[int, int, int]:
+        """Of the records taken in, an estimate of how many were missing, filtered and malformed."""
+        return 0, 0, 0
 
     def _merged(self, other: Self, coins: Coins) -> Self:
         """A new one, over the records of both."""

@@ -160,7 +160,8 @@ LAYOUTS = {
 }
 
 
-def generate(random, layout, count=60):
+def generate(random, layout):
+    count = random.choice([60, 60, 900]) if layout.format == "lines" else 60
     suffixes = random.choice([("",)] * 5 + [("ms", "s", "µs"), ("", "KiB", " MB"), ("%",)])
     mark = random.choice("....,")
     mutation_rate = random.choice([0, 0.05, 0.4])
@@ -190,16 +191,18 @@ def blocks_of(data, random, longest):
     yield block
 
 
-def read(data, layout, request, kernel, random, longest, unit=None):
+def read(data, layout, request, kernel, random, longest, unit=None, kind=BlockParser):
     """Everything that a run could show of the input, and how many records were left to Python."""
 
     notes, tally, rows, doubts = [], Tally(), [], 0
     try:
         options = InputOptions(unit=unit)
         selection = select(format_for(layout), data.split(b"\n")[:8], request, options, notes.append)
-        parser = BlockParser(selection, tally, "input", kernel=kernel)
-        space = Workspace(len(selection.numbers), selection.text_count, random.choice([4, 10_000]))
-        unfinished, limit = b"", random.choice([3, 10_000, 10_000])
+        parser = kind(selection, tally, "input", kernel=kernel)
+        space = Workspace(
+            len(selection.numbers), selection.text_count, 4 if longest < 1000 and random.random() < 0.5 else 100_000
+        )
+        unfinished, limit = b"", 3 if longest < 1000 and random.random() < 0.3 else 10**6
         for block, _, final, _ in blocks_of(data, random, longest):
             # An array of the exact length, so that AddressSanitizer sees any read past the block.
             view, start = memoryview(np.frombuffer(unfinished + block, dtype=np.uint8).copy()), 0
@@ -207,7 +210,9 @@ def read(data, layout, request, kernel, random, longest, unit=None):
                 assert scan.rows + scan.missing + scan.filtered <= limit
                 batch = parser.settle(view, scan, space)
                 columns = [[value.hex() for value in column.tolist()] for column in batch.numbers]
-                columns += [column.take(np.arange(batch.size)).tolist() for column in batch.texts]
+                every_row = np.arange(batch.size)
+                columns += [column.take(every_row).tolist() for column in batch.texts if batch.size]
+                columns = [[x.hex() if isinstance(x, float) else x for x in column] for column in columns]
                 rows += zip(*columns, strict=True)
                 start, doubts = scan.stop, doubts + scan.doubts
             unfinished = bytes(view[start:])

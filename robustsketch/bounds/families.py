@@ -22,6 +22,7 @@ class Family:
 
     log_size: float
     description: str
+    has_parts: bool = False
 
     def over_fields(self, count: int) -> "Family":
         """The same one-field question, asked of each of `count` fields."""
@@ -34,7 +35,7 @@ class Family:
 
     def within_parts(self) -> "Family":
         """Shares within a part of the stream need each range's complement in that part too."""
-        return Family(self.log_size + _LN2, self.description)
+        return self if self.has_parts else Family(self.log_size + _LN2, self.description, has_parts=True)
 
 
 def thresholds(bits: int = VALUE_BITS) -> Family:

@@ -1,6 +1,7 @@
 """The entry point, and the one place where errors become exit codes."""
 
 import contextlib
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -89,6 +90,9 @@ def _fail(message: str, code: int) -> int:
 def main() -> NoReturn:
     # A pool of BLAS threads takes longer to start than most runs would gain from it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage, and a worker should not wait long for the GIL between two blocks.
+    gc.set_threshold(100_000)
+    sys.setswitchinterval(0.0005)
     code = run(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError, AttributeError):

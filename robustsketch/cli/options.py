@@ -91,6 +91,12 @@ class Stream:
         ),
     ] = None
     strict: Annotated[bool, option("--strict", help="Stop at the first malformed record.", panel=INPUT)] = False
+    threads: Annotated[
+        int | None,
+        option(
+            "--threads", help="Default: the cores that the process may use.", panel=INPUT, metavar="N", min=1, max=256
+        ),
+    ] = None
     output: arguments.OutputChoice = None
     json: arguments.Json = False
     quiet: arguments.Quiet = False
@@ -207,6 +213,10 @@ class Sampling:
         option("--rate", help="Keep each record with this probability.", panel=SIZING, metavar="P"),
     ] = None
     seed: arguments.Seed = None
+    skim: Annotated[
+        bool | None,
+        option("--skim", help="Parse only the sampled records. Faster; min and max become estimates.", panel=SIZING),
+    ] = None
 
     @property
     def sizing(self) -> "SizingOptions":
@@ -221,4 +231,5 @@ class Sampling:
             "length": self.length,
             "rate": self.rate,
             "seed": self.seed,
+            "_skim": self.skim,
         }

@@ -40,6 +40,14 @@ class Question(ABC, Generic[SketchType]):
     @abstractmethod
     def seed(self) -> int | None: ...
 
+    @property
+    def skims(self) -> bool:
+        return False
+
+    @property
+    def has_reservoir(self) -> bool:
+        return False
+
     def prepare(self, count: Callable[[], int], note: "Note", *, saved: bool, live: bool) -> None:
         """Before anything is read into a new sketch. `count` reads the input once, to count its usable records."""
         return

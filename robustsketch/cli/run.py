@@ -4,6 +4,7 @@ import os
 import time
 from contextlib import ExitStack, closing
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from robustsketch.cli import checks, console
@@ -14,16 +15,20 @@ from robustsketch.cli.options import Stream
 from robustsketch.cli.progress import Progress
 from robustsketch.cli.question import Question, Setting
 from robustsketch.errors import DataError, UsageError
-from robustsketch.reading import review
 from robustsketch.reading.inputs import Input
+from robustsketch.reading.opening import is_archive_file
 from robustsketch.reading.reader import Machinery, Reader, check_options, usable_cores
-from robustsketch.reading.sources import STANDARD_INPUT
+from robustsketch.reading.scanner import kernel_names
+from robustsketch.reading.sources import STANDARD_INPUT, regular_size
 from robustsketch.reading.tally import Tally
 from robustsketch.reports.report import Report
 from robustsketch.state import files
 from robustsketch.state.collecting import Collector, Task
 from robustsketch.state.summary import Summary, load_summary
 from robustsketch.text import listing, plural, printable
+
+# At the default size, reading this much again takes about as long as the sampler saves.
+_WORTH_COUNTING_BYTES = 2 * 10**9
 
 
 def run(question: Question[Any], stream: Stream) -> int:
@@ -32,8 +37,10 @@ def run(question: Question[Any], stream: Stream) -> int:
     return interrupts.exit_code or checks.EXIT_CODES[verdict]
 
 
-def account(tally: Tally) -> str:
+def account(tally: Tally, estimated: bool = False) -> str:
     records = plural(tally.records, "record")
+    if estimated:
+        return f"{records}, of which about {tally.used:,} are usable."
     if tally.used == tally.records:
         return f"{records}, all used." if tally.records > 1 else f"{records}."
     parts = [f"{count:,} {name}" for name, count in tally.counts().items() if count and name != "records"]
@@ -50,10 +57,16 @@ class _Run:
         self.display = Display(self.output, stream.write, live=self.every is not None)
         self.progress = held.enter_context(closing(Progress(quiet=stream.quiet, bar=self.every is None)))
         request = replace(question.request, conditions=stream.conditions)
-        self.task = Task(request, stream.input_options, question.new_sketch, question.seed, stream.state is not None)
+        self.task = Task(
+            request,
+            replace(stream.input_options, skim=question.skims),
+            question.new_sketch,
+            question.seed,
+            stream.state is not None,
+        )
         check_options(self.task.options)
         self.machinery = Machinery(
-            threads=min(usable_cores(), 8),
+            threads=stream.threads or usable_cores(),
             live=self.every is not None,
             pause_every=self.every.records if self.every else None,
             stop=self.stop,
@@ -67,12 +80,16 @@ class _Run:
         self.question.prepare(self._count, self.progress.note, saved=lasting, live=self.every is not None)
         if self.stream.scheduler:
             return self._on_fleet(self.stream.scheduler, saved)
+        one_answer = self.question.has_reservoir and not (self.stream.state or self.every)
+        if one_answer and len(self.paths) > 1 and all(map(is_archive_file, self.paths)):
+            return self._on_threads()
+        expected = self._count() if one_answer and self._is_worth_counting() else 0
         context = saved.context if saved else self.task.context()
         sketch = saved.sketch if saved and saved.sketch.seen else None
         collector = Collector(self.task, self.paths, context, sketch, self.progress.note, self.machinery)
         if STANDARD_INPUT in self.paths and console.is_terminal(0):
             self.progress.note("waiting for input: type records and press Ctrl-D, or name a file (see --help)")
-        return self._collect(collector)
+        return self._collect(collector, expected)
 
     def _load(self, paths: list[str]) -> Summary:
         from robustsketch.cli.resuming import ask_anew
@@ -97,8 +114,19 @@ class _Run:
             resume(self.question, self.task, summary)
         except DataError as error:
             raise DataError(f"{printable(path)}: {error}; use the same options, or another --state file") from None
-        self.task = replace(self.task, options=replace(self.task.options, unit=summary.context.unit))
+        self.task = replace(
+            self.task, options=replace(self.task.options, unit=summary.context.unit, skim=self.question.skims)
+        )
         return summary
+
+    def _is_worth_counting(self) -> bool:
+        """A count spares the parsing of records that would be evicted, at the price of reading everything twice."""
+        sizes = [regular_size(path) for path in self.paths]
+        if not self.task.options.skim or None in sizes or STANDARD_INPUT in self.paths:
+            return False
+        if self.task.options.regex is not None or not kernel_names():
+            return True
+        return sum(size or 0 for size in sizes) < _WORTH_COUNTING_BYTES and not any(map(is_archive_file, self.paths))
 
     def _count(self) -> int:
         inputs = [Input(path) for path in self.paths]
@@ -114,11 +142,11 @@ class _Run:
             os.lseek(0, start, os.SEEK_SET)
         return counter.tally.used
 
-    def _collect(self, collector: Collector) -> str:
+    def _collect(self, collector: Collector, expected: int) -> str:
         reader, every, verdict = collector.reader, self.every, checks.HOLDS
         due = time.monotonic() + (every.seconds if every and every.seconds else float("inf"))
         reported: int | None = None
-        with closing(collector.steps()) as steps:
+        with closing(collector.steps(expected)) as steps:
             for _ in steps:
                 self.progress.advance(reader.bytes_read, reader.total_bytes)
                 now, records = time.monotonic(), reader.tally.records
@@ -131,10 +159,7 @@ class _Run:
                     while every.seconds and due <= time.monotonic():
                         due += every.seconds
         self.progress.close()
-        if self.stop.is_set():
-            review.note_faults(reader.tally, self.progress.note)
-        else:
-            collector.review()
+        collector.review(interrupted=self.stop.is_set())
         if reported == reader.tally.records:
             self._save(collector.summary())
             return verdict
@@ -151,6 +176,15 @@ class _Run:
             collector.reset()
             self._save(collector.summary())
         return verdict
+
+    def _on_threads(self) -> str:
+        from robustsketch.state.parts import collect_on_threads
+
+        total = sum(regular_size(path) or 0 for path in self.paths)
+        progress = partial(self.progress.advance, total=total)
+        summary = collect_on_threads(self.task, self.paths, self.machinery, self.progress.note, progress)
+        self.progress.close()
+        return self._report(summary, last=True)
 
     def _on_fleet(self, address: str, saved: Summary | None) -> str:
         from robustsketch.state.fleet import collect_on_fleet
@@ -179,7 +213,10 @@ class _Run:
             report.facts["interrupted"] = True
             note("interrupted: this covers what was read")
         if tally.records:
-            report.footer += [account(tally), *[report.promise] * bool(tally.used)]
+            report.footer += [
+                account(tally, "skim" in report.facts and not report.facts["sample"]["exact"]),
+                *[report.promise] * bool(tally.used),
+            ]
         elif self.every is None and not self.stream.reset:
             note("the input has no records")
         if not self.question.plot:

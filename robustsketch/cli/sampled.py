@@ -30,12 +30,21 @@ def margin(epsilon: float) -> str:
 
 def require_same(name: str, given: Any, saved: Any) -> None:
     if given is not None and given != saved:
+        value = "" if given is True else f" {given}"
         was = f"no --{name}" if saved is None else f"--{name} {saved}"
-        raise DataError(f"it was made with {was}, not --{name} {given}")
+        raise DataError(f"it was made with {was}, not --{name}{value}")
 
 
 class SampledQuestion(Question[SampleSketch]):
     sampling: Sampling
+
+    @property
+    def skims(self) -> bool:
+        return bool(self.sampling.skim)
+
+    @property
+    def has_reservoir(self) -> bool:
+        return self.sampling.sampler in (None, "reservoir") and self.sampling.rate is None
 
     @property
     def seed(self) -> int | None:
@@ -64,6 +73,7 @@ class SampledQuestion(Question[SampleSketch]):
 
         assert isinstance(saved, Sketch)
         options = saved._sizing_options
+        options["skim"] = options.pop("_skim") or None
         for name, value in options.items():
             given = getattr(self.sampling, name)
             if name != "size" or given != saved.info.capacity:
@@ -96,6 +106,12 @@ class SampledQuestion(Question[SampleSketch]):
         sampler.check_complete()
         report = self.answer(sketch, setting)
         report.facts = {"sample": asdict(sketch.info), **report.facts}
+        if sketch._sample.skimmed:
+            report.facts["skim"] = True
+            if not sketch.info.exact:
+                report.footer.append(
+                    "Skimmed: only the number of records is exact; other counts, min and max are estimates."
+                )
         report.promise = _NO_PROMISE if cut_short and not sketch.info.exact else self._promise_line(sketch)
         if report.promise == _NO_PROMISE and setting.output != "table":
             setting.note(_NO_PROMISE)

@@ -61,8 +61,8 @@ class CenterPoint(NumericSketch):
         from robustsketch.queries.depth.centre import find_centre
 
         lemma = self._lemma
-        if not lemma.size:
+        if not lemma.used:
             return None
         point, at_least, at_most = find_centre(np.column_stack(self._sample.columns))
-        low = at_least / lemma.size if lemma.exact else lemma.share(at_least)[0]
-        return Center(tuple(point.tolist()), at_most / lemma.size, low, at_least < at_most)
+        low = at_least / lemma.used if lemma.exact else lemma.share_of_used(at_least)[0]
+        return Center(tuple(point.tolist()), at_most / lemma.used, low, at_least < at_most)

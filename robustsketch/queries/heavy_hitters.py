@@ -88,14 +88,16 @@ class HeavyHitters(Sketch):
         least, lemma = self._least_listed, self._lemma
         smallest = min((count for count in self._counts.values() if count >= least), default=None)
         light = self._threshold - as_written(self._sizing.epsilon)
-        return lemma.exact or smallest is None or lemma.share(smallest)[0] > light
+        return lemma.exact or smallest is None or lemma.share_of_used(smallest)[0] > light
 
     @property
     def _least_listed(self) -> int:
         lemma = self._lemma
         if lemma.exact:
-            return math.ceil(self._threshold * lemma.size)
-        return bisect_left(range(lemma.size + 1), True, key=lambda count: lemma.share(count)[1] >= self._threshold)
+            return math.ceil(self._threshold * lemma.used)
+        return bisect_left(
+            range(lemma.used + 1), True, key=lambda count: lemma.share_of_used(count)[1] >= self._threshold
+        )
 
     @property
     def _counts(self) -> "Counter[Any]":

@@ -18,10 +18,14 @@ class Count:
 
 
 class Lemma:
-    """Intervals from a sample of `size` records out of `seen`. A `part` is a number of sampled records."""
+    """Intervals from a sample of `size` records out of `seen`. A `part` is a number of sampled records.
 
-    def __init__(self, size: int, seen: int, log_family: float, delta: float) -> None:
-        self.size, self.seen = size, seen
+    If the stream was skimmed, `usable` is the part that shares are of.
+    """
+
+    def __init__(self, size: int, seen: int, log_family: float, delta: float, usable: int | None = None) -> None:
+        self.size, self.seen, self.usable = size, seen, usable
+        self.used = size if usable is None else usable
         self._terms = size, log_family, delta
         self._shares: dict[int, tuple[float, float]] = {}
         self._places: dict[tuple[float, int | None], tuple[int, int]] = {}
@@ -38,8 +42,11 @@ class Lemma:
     def share_within(self, sampled: int, part: int) -> tuple[float, float]:
         return conditional_interval(self.share(sampled), self.share(part - sampled))
 
+    def share_of_used(self, sampled: int) -> tuple[float, float]:
+        return self.share(sampled) if self.usable is None else self.share_within(sampled, self.usable)
+
     def count(self, sampled: int, part: int | None = None) -> Count:
-        share = sampled / max(self.size if part is None else part, 1)
+        share = sampled / max(self.used if part is None else part, 1)
         if self.exact:
             return Count(sampled, sampled, sampled, share)
         low, high = self.share(sampled)
@@ -50,7 +57,7 @@ class Lemma:
 
     @property
     def everything(self) -> Count:
-        return Count(self.seen, self.seen, self.seen, 1.0)
+        return Count(self.seen, self.seen, self.seen, 1.0) if self.usable is None else self.count(self.usable)
 
     def quantile_places(self, q: float, part: int | None) -> tuple[int, int]:
         """The places in the sorted sample, from 1, between which the stream's q-quantile lies.

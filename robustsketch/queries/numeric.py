@@ -54,7 +54,8 @@ class NumericSketch(Sketch):
     def __init__(self, sizing: Sizing, family: Family, width: int, grouped: bool) -> None:
         super().__init__(sizing, family, [np.float64] * width + [object] * grouped)
         self._width, self._grouped = width, grouped
-        self._extents = [Extent() for _ in range(width)]
+        self._whole = [Extent() for _ in range(width)]
+        self._sampled_extents: list[Extent] | None = None
         self._members: Groups | None = None
 
     def _update(self, values: ArrayLike, groups: Keys) -> None:
@@ -74,18 +75,37 @@ class NumericSketch(Sketch):
 
     def _take(self, columns: Sequence[Any]) -> None:
         super()._take(columns)
-        for extent, column in zip(self._extents, columns, strict=False):
+        for extent, column in zip(self._whole, () if self._sample.skimmed else columns, strict=False):
             extent.add(column)
+
+    @property
+    def _extents(self) -> list[Extent]:
+        """Of the stream or, if it was skimmed, only of the sample."""
+        if self._sample.skimmed and self._sampled_extents is None:
+            self._sampled_extents = [Extent() for _ in self._whole]
+            for extent, column in zip(self._sampled_extents, self._sample.columns, strict=False):
+                extent.add(column)
+        return self._sampled_extents or self._whole
+
+    @property
+    def _knows_extents(self) -> bool:
+        return not self._sample.skimmed or self._lemma.exact
+
+    def _lacks(self, field: int) -> bool:
+        """Whether some usable records are known to lack the field."""
+        return self._extents[field].count < (self._lemma.used if self._sample.skimmed else self.seen)
 
     def _dump(self) -> tuple[Settings, Arrays]:
         settings, arrays = super()._dump()
-        extents = [[extent.count, extent.least, extent.most] if extent.count else None for extent in self._extents]
+        extents = [[extent.count, extent.least, extent.most] if extent.count else None for extent in self._whole]
         return settings | {"extents": extents}, arrays
 
     @classmethod
     def _restore(cls, settings: Settings, arrays: Arrays) -> Self:
         sketch = super()._restore(settings, arrays)
-        for extent, saved, column in zip(sketch._extents, settings["extents"], arrays[: sketch._width], strict=True):
+        if sketch._sample.skimmed:
+            return sketch
+        for extent, saved, column in zip(sketch._whole, settings["extents"], arrays[: sketch._width], strict=True):
             extent.include(Extent(int(saved[0]), float(saved[1]), float(saved[2])) if saved else Extent())
             sampled = Extent()
             sampled.add(column)
@@ -97,20 +117,20 @@ class NumericSketch(Sketch):
         return sketch
 
     def _finish_merge(self, first: Self, second: Self, from_first: int) -> None:
-        for extent, *parts in zip(self._extents, first._extents, second._extents, strict=True):
+        for extent, *parts in zip(self._whole, first._whole, second._whole, strict=True):
             for part in parts:
                 extent.include(part)
 
     def _borrow(self, other: Sketch, columns: Sequence[int]) -> None:
         assert isinstance(other, NumericSketch)
-        self._extents = [other._extents[index] for index in columns[: self._width]]
-        if self._all_needed and any(extent.count < other.seen for extent in self._extents):
+        self._whole = [other._whole[index] for index in columns[: self._width]]
+        if self._all_needed and any(map(other._lacks, columns[: self._width])):
             raise DataError("some of its records lack one of these fields, so it can answer quantiles only")
         super()._borrow(other, columns)
 
     def _forget(self) -> None:
         super()._forget()
-        self._members = None
+        self._members = self._sampled_extents = None
 
     @property
     def _by_group(self) -> Groups:

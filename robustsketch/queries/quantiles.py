@@ -87,9 +87,9 @@ class Quantiles(NumericSketch):
         level = as_written(q)
         values = self._sorted(field, group)
         extent = self._extents[field]
-        least, most = (extent.least, extent.most) if extent.count else (None, None)
+        least, most = (extent.least, extent.most) if extent.count and self._knows_extents else (None, None)
         value = _at_level(values, level, interpolate) if len(values) else None
-        if group is None and level in (0, 1):
+        if group is None and level in (0, 1) and self._knows_extents:
             value = most if level else least
         elif not self._holds_all(field, group):
             # An interpolated value lies between two neighbours, each within one rank of q.
@@ -100,7 +100,7 @@ class Quantiles(NumericSketch):
             low = float(values[first - 1]) if first >= 1 else least
             high = float(values[last - 1]) if last <= len(values) else most
             if value is not None and level in (0, 1):
-                # A group's true extreme is at least as extreme as its sampled one.
+                # The true extreme is at least as extreme as the sampled one.
                 low, high = (value, high) if level else (low, value)
             return Quantile(float(level), value, low, high)
         return Quantile(float(level), value, value, value)
@@ -113,7 +113,8 @@ class Quantiles(NumericSketch):
         extent = self._extents[field]
         below = int(values.searchsorted(value, side="right"))
         rank = below / len(values) if len(values) else None
-        if rank is not None and (self._holds_all(field, group) or not extent.least <= value < extent.most):
+        beyond = self._knows_extents and not extent.least <= value < extent.most
+        if rank is not None and (beyond or self._holds_all(field, group)):
             return Rank(value, rank, rank, rank)
         part = self._part(field, group)
         low, high = self._lemma.share(below) if part is None else self._lemma.share_within(below, part)
@@ -121,11 +122,11 @@ class Quantiles(NumericSketch):
 
     def _part(self, field: int, group: Key | None) -> int | None:
         """How many sampled records the question is about, or None if it is about every record."""
-        whole = group is None and self._extents[field].count == self.seen
+        whole = group is None and not self._sample.skimmed and not self._lacks(field)
         return None if whole else len(self._sorted(field, group))
 
     def _holds_all(self, field: int, group: Key | None) -> bool:
-        return self._lemma.exact or (group is None and len(self._sorted(field, None)) == self._extents[field].count)
+        return self._lemma.exact or (group is None and len(self._sorted(field, None)) == self._whole[field].count > 0)
 
     def _sorted(self, field: int, group: Key | None) -> Floats:
         if not 0 <= field < self._width:

@@ -71,7 +71,7 @@ class RangeCounts(NumericSketch):
         With `log` the steps are equal ratios, and one more bin takes whatever is below the least positive value.
         """
         check_bins(bins, self._width)
-        if not self.seen:
+        if not self._extents[0].count:
             return []
         edges = [self._edges(axis, bins, log) for axis in range(self._width)]
         shape = [len(axis_edges) - 1 for axis_edges in edges]

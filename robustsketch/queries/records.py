@@ -42,10 +42,10 @@ class Records(Sketch):
         return {"fields": self._fields}
 
     def _finish_merge(self, first: Self, second: Self, from_first: int) -> None:
-        self._sample.columns[0][from_first:] += first.seen
+        self._sample.stored[0][from_first:] += first.seen
 
     def _take(self, columns: Sequence[Column]) -> None:
-        super()._take([_Positions(self.seen, len(columns[-1])), columns[-1]])
+        super()._take([_Positions(self.seen, len(columns[-1])), *columns[-1 - self._sample.skimmed :]])
 
     def in_order(self) -> Objects:
         self._sample.sampler.check_complete()

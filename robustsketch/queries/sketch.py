@@ -37,8 +37,10 @@ class SampleInfo:
 class Sketch(Summariser):
     def __init__(self, sizing: Sizing, family: Family, dtypes: Sequence[DTypeLike]) -> None:
         super().__init__(sizing.seed)
+        if sizing.skim:
+            family, dtypes = family.within_parts(), [*dtypes, np.int8]
         self._sizing, self._family = sizing, family
-        self._sample = Sample(sizing.new_sampler(family, row_bytes(dtypes)), dtypes)
+        self._sample = Sample(sizing.new_sampler(family, row_bytes(dtypes)), dtypes, sizing.skim)
         self._known: Lemma | None = None
 
     @property
@@ -72,13 +74,29 @@ class Sketch(Summariser):
         if self._known is None:
             sampler = self._sample.sampler
             sampler.check_complete()
-            self._known = Lemma(sampler.size, sampler.seen, self._family.log_size, self._sizing.delta)
+            usable = len(self._sample.columns[0]) if self._sample.skimmed else None
+            self._known = Lemma(sampler.size, sampler.seen, self._family.log_size, self._sizing.delta, usable)
         return self._known
 
     @property
     def _widths(self) -> tuple[int, int]:
         texts = sum(column.dtype.hasobject for column in self._sample.columns)
         return len(self._sample.columns) - texts, texts
+
+    def _expect(self, count: int) -> None:
+        sampler = self._sample.sampler
+        if isinstance(sampler, Reservoir):
+            sampler.stop_expecting()
+            sampler.expect(count)
+
+    def _unusable(self) -> tuple[int, int, int]:
+        size = self._sample.sampler.size
+        if not (self._sample.skimmed and size):
+            return 0, 0, 0
+        verdicts = self._sample.stored[-1]
+        # Rounding the running totals keeps the estimates adding up to the records.
+        totals = [round(self.seen * np.count_nonzero(verdicts > kind) / size) for kind in range(3)]
+        return totals[0] - totals[1], totals[1] - totals[2], totals[2]
 
     def _use(self, coins: Coins) -> None:
         self._sample.sampler.coins = coins
@@ -91,7 +109,7 @@ class Sketch(Summariser):
 
     @property
     def _sizing_options(self) -> dict[str, Any]:
-        return {name: getattr(self._sizing, name) for name in SAVED_SIZING}
+        return {name: getattr(self._sizing, name) for name in SAVED_SIZING} | {"_skim": self._sizing.skim}
 
     def _dump(self) -> tuple[Settings, Arrays]:
         sampler = self._sample.sampler
@@ -99,7 +117,7 @@ class Sketch(Summariser):
             raise UsageError("a uniform sample is for one stream of known length, so it cannot be saved")
         rate = sampler.rate if isinstance(sampler, Bernoulli) else None
         counts = {"capacity": sampler.capacity, "rate": rate, "seen": sampler.seen}
-        return {"shape": self._shape, "sizing": self._sizing_options, **counts}, self._sample.columns
+        return {"shape": self._shape, "sizing": self._sizing_options, **counts}, self._sample.stored
 
     @classmethod
     def _restore(cls, settings: Settings, arrays: Arrays) -> Self:
@@ -115,22 +133,26 @@ class Sketch(Summariser):
         else:
             require(1e-18 <= rate <= 1, "the rate is impossible")
             sampler = Bernoulli(rate, Coins())
-        shapes = [(column.dtype, size) for column in sketch._sample.columns]
+        shapes = [(column.dtype, size) for column in sketch._sample.stored]
         require([(array.dtype, len(array)) for array in arrays] == shapes, "the columns do not fit the sketch")
         sampler.seen, sampler.size = seen, size
-        sketch._sample = Sample.holding(sampler, arrays)
+        sketch._sample = Sample.holding(sampler, arrays, sketch._sample.skimmed)
         return sketch
 
     def _merged(self, other: Self, coins: Coins) -> Self:
         from robustsketch.sampling.merging import merge_samplers
 
+        if self._sample.skimmed != other._sample.skimmed:
+            raise DataError("only one of them was made with --skim")
         if [column.dtype for column in self._sample.columns] != [column.dtype for column in other._sample.columns]:
             raise DataError("they do not have the same fields")
         sampler, mine, theirs = merge_samplers(self._sample.sampler, other._sample.sampler, coins)
         smaller = self if self._sample.sampler.capacity == sampler.capacity else other
         merged = type(self)(**smaller._shape, **smaller._sizing_options)
-        pairs = zip(self._sample.columns, other._sample.columns, strict=True)
-        merged._sample = Sample.holding(sampler, [np.concatenate([a[mine], b[theirs]]) for a, b in pairs])
+        pairs = zip(self._sample.stored, other._sample.stored, strict=True)
+        merged._sample = Sample.holding(
+            sampler, [np.concatenate([a[mine], b[theirs]]) for a, b in pairs], self._sample.skimmed
+        )
         merged._finish_merge(self, other, len(mine))
         return merged
 
@@ -140,6 +162,9 @@ class Sketch(Summariser):
 
     def _borrow(self, other: "Sketch", columns: Sequence[int]) -> None:
         """Answers from some columns of a sample that was taken for another question."""
-        self._sample = Sample.holding(other._sample.sampler, [other._sample.columns[index] for index in columns])
+        sample = other._sample
+        self._sample = Sample.holding(
+            sample.sampler, [sample.stored[i] for i in [*columns, *[-1] * sample.skimmed]], sample.skimmed
+        )
         self._family = max(self._family, other._family, key=lambda family: family.log_size)
         self._seeded, self._lineage = other._seeded, other._lineage

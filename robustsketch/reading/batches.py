@@ -1,5 +1,6 @@
 """The columns that a block's records become."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 from robustsketch.arrays import Floats, Ints, Objects
 from robustsketch.reading.scanner import kernel_names
+from robustsketch.sampling.sample import Column
 
 _HAS_SCANNER = bool(kernel_names())
 _MOST_CELLS = 1 << 21
@@ -47,7 +49,7 @@ class Batch(NamedTuple):
 
     size: int
     numbers: list[Floats]
-    texts: list[Texts]
+    texts: Sequence[Column]
 
 
 class Workspace:
@@ -57,6 +59,7 @@ class Workspace:
         self.capacity = min(block_bytes // 2 + 1, _MOST_CELLS // max(number_count + text_count, 1))
         self.numbers = _untouched(np.float64, number_count, self.capacity)
         self.spans = _untouched(np.int32, text_count, self.capacity, 2)
+        self.starts = _untouched(np.int32, self.capacity)
         self.doubts = _untouched(np.int32, self.capacity, 4)
 
 

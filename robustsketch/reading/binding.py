@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robustsketch.errors import DataError, RobustSketchError, UsageError
+from robustsketch.errors import DataError, RobustSketchError
+from robustsketch.reading import review
 from robustsketch.reading.batches import Batch
 from robustsketch.reading.blocks import OVERLONG
 from robustsketch.reading.codings import Coding
@@ -96,7 +97,7 @@ class Binder:
         self.request, self._selection = request, selection
         self._remember(selection, given, unseen=selection.unseen if records else {})
         if not whole_input:
-            self.note_unseen()
+            review.note_unseen(self.unseen, self._note)
         return Bound(selection, start)
 
     def _remember(self, selection: Selection, given: Input, unseen: dict[str, str]) -> None:
@@ -133,21 +134,10 @@ class Binder:
         found, styles = self.found, [style for _, style in self._selection.numbers] if self._selection else []
         found.kinds, found.units = [style.kind for style in styles], [style.unit for style in styles]
         given.place.marks = [style.mark for style in styles]
-        if self.unseen:
+        if self.unseen and batch.size and not self.options.skim:
             columns = zip(found.numbers, batch.numbers, strict=True)
-            for label in [label for label, column in columns if not np.isnan(column).all()] + found.keys * bool(
-                batch.size
-            ):
+            for label in [label for label, column in columns if not np.isnan(column).all()] + found.keys:
                 self.unseen.pop(label, None)
-
-    def note_unseen(self) -> None:
-        for message in self.unseen.values():
-            self._note(f"in the first records, {message}")
-
-    def require_seen(self, *, any_used: bool) -> None:
-        for label, message in self.unseen.items():
-            if not any_used or label in self.found.numbers:
-                raise UsageError(message)
 
 
 def _may_be_record(parser: Format, line: bytes) -> bool:

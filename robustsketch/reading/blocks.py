@@ -1,12 +1,15 @@
 """Cutting a stream of bytes into blocks of whole lines."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from robustsketch.errors import DataError
 from robustsketch.reading.limits import ENDLESS_LINE, LONGEST_RECORD
-from robustsketch.reading.sources import Stream
+from robustsketch.reading.sources import Source, Stream
 
-BLOCK_BYTES = 1 << 20
+BLOCK_BYTES = 2 << 20
+_PROBE_BYTES = 4096
 # Stands in for a line past the limit, before that line's first bytes. The NUL makes the scanner hand it
 # to Python, and the quote keeps it from passing as part of a quoted cell.
 OVERLONG = b'\0"overlong\0'
@@ -31,6 +34,23 @@ class Blocks:
         self._finished = finished
         self._unfinished = bytearray()
         self._dropped = 0
+        self.ended = False
+
+    def claim(self, buffer: bytearray) -> Callable[[], Block]:
+        """Settles which bytes the next block has. Those of a plain file can then be fetched on any thread."""
+        source, carried = self._stream, self._offset - self._end
+        if isinstance(source, Source) and source.regular and not source.anchor and carried < _PROBE_BYTES < len(buffer):
+            start = source.position - carried
+            probe = bytearray(_PROBE_BYTES)
+            source.read_at(memoryview(probe), start + len(buffer) - _PROBE_BYTES)
+            if (newline := probe.rfind(b"\n")) >= 0:
+                length = len(buffer) - _PROBE_BYTES + newline + 1
+                source.seek(start + length)
+                self._offset = self._end = self._end + length
+                self._unfinished = bytearray()
+                return partial(_fetch, source, buffer, start, length, self._end)
+        block = self.read(buffer)
+        return lambda: block
 
     def read(self, buffer: bytearray) -> Block:
         """The next block, which lives in `buffer` unless a line is too long for it."""
@@ -74,7 +94,14 @@ class Blocks:
             self._unfinished = bytearray(OVERLONG) + self._unfinished[:100]
 
     def _last_line(self) -> Block:
+        self.ended = True
         line, self._unfinished, self._dropped = self._unfinished, bytearray(), 0
         if not (line and self._finished):
             return Block(memoryview(b""), self._end, True)
         return Block(memoryview(line + b"\n"), self._offset, True, added_newline=True)
+
+
+def _fetch(source: Source, buffer: bytearray, start: int, length: int, end: int) -> Block:
+    view = memoryview(buffer)
+    # If the file has been truncated since, only its whole lines are taken.
+    return Block(view[: buffer.rfind(b"\n", 0, source.read_at(view[:length], start)) + 1], end, False)

@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Callable, Generator
+from contextlib import closing
 from typing import NamedTuple
 
 from robustsketch.errors import DataError
 from robustsketch.reading.codings import WINDOWS_NOTE, Coding, Recoded, detect_coding, wide_encoding
 from robustsketch.reading.compression import Decompressed, codec_of
 from robustsketch.reading.foreign import refuse_foreign
-from robustsketch.reading.sources import Source, Stream
+from robustsketch.reading.sources import STANDARD_INPUT, Source, Stream, regular_size
 
 _START_BYTES = 1 << 16
 _MOST_LAYERS = 3
@@ -50,7 +51,10 @@ def _first_bytes(stream: Stream, give_up: Callable[[bytes], bool]) -> Generator[
 def _unpack(stream: Stream, give_up: Callable[[bytes], bool]) -> Generator[None, None, tuple[Stream, bytes, bool]]:
     for _ in range(_MOST_LAYERS + 1):
         start, complete = yield from _first_bytes(stream, give_up)
-        stream = _Rewound(start, stream)
+        if isinstance(stream, Source) and stream.regular and not complete:
+            stream.seek(stream.position - len(start))
+        else:
+            stream = _Rewound(start, stream)
         if (codec := codec_of(start)) is None:
             return stream, start, complete
         stream = Decompressed(stream, codec)
@@ -82,6 +86,13 @@ def open_text(
 
 def is_archive(source: Source) -> bool:
     return codec_of(os.pread(source.fd, 16, 0)) is not None
+
+
+def is_archive_file(path: str) -> bool:
+    if path == STANDARD_INPUT or regular_size(path) is None:
+        return False
+    with closing(Source(path)) as source:
+        return is_archive(source)
 
 
 def text_from(

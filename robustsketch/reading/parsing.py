@@ -1,16 +1,19 @@
 """From a block to a batch: the scanner settles what it can, and Python the rest."""
 
 from itertools import islice
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from robustsketch.arrays import Objects
 from robustsketch.errors import DataError
 from robustsketch.reading.batches import Batch, Scan, Texts, Workspace
 from robustsketch.reading.blocks import OVERLONG
 from robustsketch.reading.formats.base import Malformed, clean
 from robustsketch.reading.records import Dropped, Row, read_record
 from robustsketch.reading.scanner import kernel_names
-from robustsketch.reading.scanner.native import compile_plan
+from robustsketch.reading.scanner.native import FILTERED, MALFORMED, MISSING, USED, compile_plan
 from robustsketch.reading.selection import Selection
 from robustsketch.reading.tally import Tally
 from robustsketch.text import quote
@@ -51,10 +54,17 @@ class BlockParser:
         """Stops at the block's end, at a record that runs past it, with `space` full, or after `limit` records."""
         if self.plan is None:
             return self._frame(block, start, final, space, limit)
+        return self.scan_natively(block, start, final, space, limit)
+
+    def scan_natively(
+        self, block: memoryview, start: int, final: bool, space: Workspace, limit: int, *skim: NDArray[Any]
+    ) -> Scan:
         from robustsketch.reading.scanner._native import scan_block
 
         outputs = space.numbers, space.spans, space.doubts
-        return Scan(*scan_block(self.plan, self._kernel or 0, block, start, final, limit, space.capacity, *outputs))
+        return Scan(
+            *scan_block(self.plan, self._kernel or 0, block, start, final, limit, space.capacity, *outputs, *skim)
+        )
 
     def _frame(self, block: memoryview, start: int, final: bool, space: Workspace, limit: int) -> Scan:
         """With no scanner, every record is doubtful."""
@@ -69,21 +79,12 @@ class BlockParser:
 
     def settle(self, block: memoryview, scan: Scan, space: Workspace) -> Batch:
         numbers, spans = space.numbers[:, : scan.rows], space.spans[:, : scan.rows]
-        rewritten = [None] * len(spans)
+        rewritten: list[Objects | None] = [None] * len(spans)
         if scan.doubts:
-            kept = np.ones(scan.rows, dtype=bool)
-            texts = np.empty(spans.shape[:2], dtype=object)
-            for first in range(0, scan.doubts, _ROWS_AT_ONCE):
-                doubts = space.doubts[first : min(first + _ROWS_AT_ONCE, scan.doubts)]
-                read = [self._read(bytes(block[start:stop]), line) for _, start, stop, line in doubts.tolist()]
-                kept[doubts[:, 0]] = [row is not None for row in read]
-                rows = doubts[kept[doubts[:, 0]], 0]
-                if len(rows):
-                    numbers.T[rows] = [row.numbers for row in read if row]
-                    texts.T[rows] = np.array([row.texts for row in read if row], dtype=object)
-                    spans[:, rows] = 0
+            verdicts = np.full(scan.rows, USED, dtype=np.int8)
+            texts = self.read_doubts(block, space, scan.doubts, verdicts)
+            kept = verdicts == USED
             numbers, spans, rewritten = numbers[:, kept], spans[:, kept], list(texts[:, kept])
-            self._replan()
         self.line += scan.lines
         self._tally.used += numbers.shape[1]
         self._tally.missing += scan.missing
@@ -91,20 +92,36 @@ class BlockParser:
         columns = [Texts(block, *column) for column in zip(spans, rewritten, strict=True)]
         return Batch(numbers.shape[1], list(numbers), columns)
 
-    def _read(self, record: bytes, line: int) -> Row | None:
+    def read_doubts(self, block: memoryview, space: Workspace, count: int, verdicts: NDArray[np.int8]) -> Objects:
+        """Fills in the numbers and the verdicts of the doubtful rows, and returns their text."""
+        texts = np.empty((len(space.spans), len(verdicts)), dtype=object)
+        for first in range(0, count, _ROWS_AT_ONCE):
+            doubts = space.doubts[first : min(first + _ROWS_AT_ONCE, count)]
+            read = [self._read(bytes(block[start:stop]), line) for _, start, stop, line in doubts.tolist()]
+            verdicts[doubts[:, 0]] = [row if isinstance(row, int) else USED for row in read]
+            rows, used = doubts[verdicts[doubts[:, 0]] == USED, 0], [row for row in read if not isinstance(row, int)]
+            if used:
+                space.numbers.T[rows] = [row.numbers for row in used]
+                texts.T[rows] = np.array([row.texts for row in used], dtype=object)
+                space.spans[:, rows] = 0
+        self._replan()
+        return texts
+
+    def _read(self, record: bytes, line: int) -> Row | int:
+        """The row, or the verdict on a record that gives none."""
         tally = self._tally
         try:
             row = read_record(self.selection, record)
         except Malformed as fault:
             tally.malformed += 1
             tally.first_malformed = tally.first_malformed or self._describe(record, line, fault)
-            return None
+            return MALFORMED
         except DataError as error:
             raise DataError(f"line {self.line + line}: {error}") from None
         if isinstance(row, Dropped):
             tally.missing += row is Dropped.MISSING
             tally.filtered += row is Dropped.FILTERED
-            return None
+            return FILTERED if row is Dropped.FILTERED else MISSING
         if row.faults:
             tally.bad_cells += len(row.faults)
             tally.first_bad_cell = tally.first_bad_cell or self._describe(record, line, row.faults[0])

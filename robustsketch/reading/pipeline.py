@@ -8,6 +8,9 @@ from robustsketch.reading.batches import Scan
 from robustsketch.reading.blocks import Block, Blocks
 from robustsketch.reading.parsing import BlockParser
 
+# One thread takes every block in order, and more workers than this would only wait for it, each holding buffers.
+_MOST_WORKERS = 6
+
 
 class Slot:
     """A buffer, the block that was read into it, and that block's scan under `plan`."""
@@ -25,7 +28,7 @@ class Slot:
 def scanned(blocks: Blocks, parser: BlockParser, threads: int, stop: threading.Event) -> Generator[Slot, None, None]:
     """Each slot is valid until the next is asked for. What was read before `stop` is all handed on."""
     if threads > 1 and parser.plan is not None:
-        yield from _Workers(blocks, parser, threads, stop).slots()
+        yield from _Workers(blocks, parser, min(threads, _MOST_WORKERS), stop).slots()
         return
     slot = Slot(parser, blocks.block_bytes)
     while not slot.block.final and not stop.is_set():
@@ -34,7 +37,7 @@ def scanned(blocks: Blocks, parser: BlockParser, threads: int, stop: threading.E
 
 
 class _Workers:
-    """A worker reads a block and scans it while it is still in that core's cache. Reads take turns."""
+    """A worker reads a block and scans it while it is still in that core's cache. Reads of a pipe take turns."""
 
     def __init__(self, blocks: Blocks, parser: BlockParser, count: int, stop: threading.Event) -> None:
         self._blocks, self._parser, self._stop = blocks, parser, stop
@@ -72,8 +75,9 @@ class _Workers:
                         return
                     self._in_order.put(slot)
                     self._finished = True  # and stays so if the read fails
-                    slot.block = self._blocks.read(slot.buffer)
-                    self._finished = slot.block.final
+                    fetch = self._blocks.claim(slot.buffer)
+                    self._finished = self._blocks.ended
+                slot.block = fetch()
                 slot.plan = self._parser.plan
                 slot.scan = self._parser.scan(slot.block.data, 0, slot.block.final, slot.space)
             except BaseException as error:

@@ -23,6 +23,7 @@ from robustsketch.reading.opening import open_text, text_from
 from robustsketch.reading.parsing import NO_LIMIT, BlockParser
 from robustsketch.reading.pipeline import Slot, scanned
 from robustsketch.reading.request import InputOptions, Request
+from robustsketch.reading.selection import Selection
 from robustsketch.reading.sources import Source, Stream, regular_size
 from robustsketch.reading.tally import Tally
 from robustsketch.text import plural
@@ -123,9 +124,7 @@ class Reader:
             given.read_to_end = first.final
             return
 
-        parser = BlockParser(
-            bound.selection, self.tally, source.name, strict=self.options.strict, kernel=machinery.kernel
-        )
+        parser = self._parser(bound.selection, source.name)
         parser.line = place.line + data.count(b"\n", 0, bound.start)
         slot = Slot(parser, blocks.block_bytes)
         slot.block = first._replace(data=first.data[bound.start :])
@@ -134,6 +133,7 @@ class Reader:
             with closing(scanned(blocks, parser, machinery.threads, machinery.stop)) as slots:
                 for slot in slots:
                     unfinished = yield from self._parse(given, parser, slot, unfinished)
+        self.binder.observe(Batch(0, [], []), given)  # skimmed records are read only after their batch is handed on
         given.read_to_end = slot.block.final and not unfinished
         self.binder.found.include_coding(place.coding)
         if unfinished.count(b"\n") > 1:
@@ -141,6 +141,13 @@ class Reader:
             self._note(f"{source.name}, line {parser.line}: a quote is still open, so {waiting} are not read yet")
         if bound.selection.format.layout.names and bound.selection.numbers:
             review.note_total_row(place.tail, source.name, self._note)
+
+    def _parser(self, selection: Selection, name: str) -> BlockParser:
+        if self.options.skim:
+            from robustsketch.reading.skimming import SkimParser
+
+            return SkimParser(selection, self.tally, name, kernel=self._machinery.kernel)
+        return BlockParser(selection, self.tally, name, strict=self.options.strict, kernel=self._machinery.kernel)
 
     def _open(self, given: Input, source: Source) -> Generator[None, None, Stream]:
         request, machinery, place = self.binder.request, self._machinery, given.place

@@ -93,8 +93,11 @@ class InputOptions:
     decimal_mark: str | None = None
     unit: str | None = None
     strict: bool = False
+    skim: bool = False
 
     def __post_init__(self) -> None:
+        if self.strict and self.skim:
+            raise UsageError("--strict checks every record and --skim reads only some; give one")
         if self.regex is not None and (self.format != "auto" or self.delimiter is not None):
             raise UsageError("--regex says what the fields are, so it goes without --format and --delimiter")
         if self.delimiter is not None:

@@ -2,7 +2,7 @@
 
 import re
 
-from robustsketch.errors import DataError
+from robustsketch.errors import DataError, UsageError
 from robustsketch.reading.numbers import Note
 from robustsketch.reading.tally import Tally
 from robustsketch.text import decode, plural, quote
@@ -18,15 +18,28 @@ def note_total_row(last_bytes: bytes, source: str, note: Note) -> None:
         )
 
 
-def note_faults(tally: Tally, note: Note) -> None:
-    if tally.malformed:
-        note(f"left out {plural(tally.malformed, 'malformed record')}; the first is {tally.first_malformed}")
-    if tally.bad_cells:
-        note(f"left out {plural(tally.bad_cells, 'unreadable value')}; the first is {tally.first_bad_cell}")
+def note_unseen(unseen: dict[str, str], note: Note) -> None:
+    for message in unseen.values():
+        note(f"in the first records, {message}")
 
 
-def require_usable(tally: Tally) -> None:
-    if tally.records and not tally.used:
-        counts = ", ".join(f"{count:,} {name}" for name, count in list(tally.counts().items())[2:] if count)
-        first = f"\nThe first malformed is {tally.first_malformed}" if tally.first_malformed else ""
-        raise DataError(f"no usable record among {tally.records:,} ({counts}){first}")
+def conclude(run: Tally, overall: Tally, unseen: dict[str, str] | None, note: Note) -> None:
+    """Says what this run passed over. Raises if nothing was usable, unless `unseen` is None.
+
+    `unseen` has the message for each field that no record was seen to have.
+    """
+    if unseen is not None and overall.records and not overall.used:
+        if unseen and overall.records > overall.malformed:
+            raise UsageError(next(iter(unseen.values())))
+        counts = ", ".join(f"{count:,} {name}" for name, count in list(overall.counts().items())[2:] if count)
+        first = f"\nThe first malformed is {run.first_malformed}" if run.first_malformed else ""
+        raise DataError(f"no usable record among {overall.records:,} ({counts}){first}")
+    note_unseen(unseen or {}, note)
+    for count, noun, first_fault in (
+        (run.malformed, "malformed record", run.first_malformed),
+        (run.bad_cells, "unreadable value", run.first_bad_cell),
+    ):
+        if count:
+            note(f"left out {plural(count, noun)}; the first is {first_fault}")
+        elif first_fault:
+            note(f"left out {noun}s; the first that was sampled is {first_fault}")

@@ -63,6 +63,16 @@ class Source:
     def close(self) -> None:
         os.close(self.fd)
 
+    @property
+    def position(self) -> int:
+        return os.lseek(self.fd, 0, os.SEEK_CUR)
+
+    def read_at(self, view: memoryview, offset: int) -> int:
+        try:
+            return os.preadv(self.fd, [view], offset)
+        except OSError as error:
+            raise DataError(f"cannot be read: {error.strerror}") from None
+
     def seek(self, offset: int) -> None:
         self.bytes_read = os.lseek(self.fd, offset, os.SEEK_SET)
         self._ended = False

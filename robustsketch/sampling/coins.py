@@ -36,19 +36,41 @@ class Coins:
         return (self.words(count) >> np.uint64(11)).view(np.int64).astype(np.float64) * 2.0**-53
 
     def gaps(self, rate: float, count: int) -> Floats:
-        """The number of trials up to and including each next success, at the given chance of one."""
+        """The number of trials up to and including each next success, at the given chance of one.
+
+        A coin's first 16 bits nearly always settle its gap, so the rest is drawn only for those that they do not.
+        """
         if rate >= 1:
             return np.ones(count)
-        failures: Floats = np.floor(np.log(1 - self.uniform(count)) / math.log1p(-rate))
-        return failures + 1
+        scale = 1 / math.log1p(-rate)
+        tops = np.frombuffer(self.bytes(2 * count), dtype="<u2") + 1.0
+        failures = np.log(tops * 2.0**-16) * scale
+        gaps: Floats = np.floor(failures)
+        gaps += 1
+        # The coin is less than 1 below `tops`, which adds at most -scale/(tops - 1) to the failures.
+        unsure = np.flatnonzero((gaps - failures) * (tops - 1) <= -1.001 * scale)
+        gaps[unsure] = np.floor(np.log((tops[unsure] - self.uniform(len(unsure))) * 2.0**-16) * scale) + 1
+        return gaps
+
+    def floors(self, limits: Floats) -> Ints:
+        """The whole part of a uniform number below each limit. As in `gaps`, 32 bits mostly settle it."""
+        coins = np.frombuffer(self.bytes(4 * len(limits)), dtype="<u4")
+        steps = limits * 2.0**-32
+        lowest = coins * steps
+        floors: Ints = lowest.astype(np.int64)
+        unsure = np.flatnonzero((lowest + steps).astype(np.int64) != floors)
+        floors[unsure] = (coins[unsure] + self.uniform(len(unsure))) * steps[unsure]
+        return floors
 
     def below(self, limit: int, count: int) -> Ints:
         """Independent integers in [0, limit), made exactly uniform by rejection."""
-        mask = np.uint64((1 << (limit - 1).bit_length()) - 1)
+        bits = 32 if limit <= 2**28 else 64
+        usable = 2**bits // limit * limit
         found = np.empty(0, dtype=np.int64)
         while len(found) < count:
-            drawn = (self.words(count - len(found)) & mask).view(np.int64)
-            found = np.concatenate([found, drawn[drawn <= limit - 1]])
+            drawn = np.frombuffer(self.bytes(bits // 8 * (count - len(found))), dtype=f"<u{bits // 8}")
+            drawn = drawn[drawn <= usable - 1]
+            found = np.concatenate([found, (drawn - drawn // limit * limit).astype(np.int64)])
         return found
 
     def subset(self, population: int, count: int) -> Ints:
@@ -57,9 +79,11 @@ class Coins:
             kept = np.ones(population, dtype=bool)
             kept[self.subset(population, population - count)] = False
             return np.flatnonzero(kept)
+        # The distinct values of independent draws are a uniform set, and stay so when a uniform set is taken away.
+        expected = -population * math.log1p(-count / population) if count else 0
         chosen = np.empty(0, dtype=np.int64)
         while len(chosen) < count:
-            drawn = np.sort(self.below(population, count - len(chosen)))
-            merged = np.sort(np.concatenate([chosen, drawn]), kind="stable")
-            chosen = merged[np.concatenate([[True], merged[1:] != merged[:-1]])]
-        return chosen
+            drawn = self.below(population, int(expected + 2 * math.sqrt(expected) * (count > 64)))
+            drawn = np.sort(drawn.astype(np.int32) if population < 2**31 else drawn)
+            chosen = drawn[np.concatenate([[True], drawn[1:] != drawn[:-1]])].astype(np.int64)
+        return np.delete(chosen, self.subset(len(chosen), len(chosen) - count)) if len(chosen) > count else chosen

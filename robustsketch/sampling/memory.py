@@ -4,7 +4,6 @@ import os
 from functools import cache
 from pathlib import Path
 
-NUMBER_BYTES = 8
 # A pointer and the header of a bytes object, before the text itself.
 TEXT_OVERHEAD = 48
 # A sample that would be larger than this when full is refused before anything is read.

@@ -25,23 +25,37 @@ class Column(Protocol):
 
 
 class Sample:
-    """Columns that grow with the sample, up to the sampler's capacity. Object columns hold bytes."""
+    """Columns that grow with the sample, up to the sampler's capacity. Object columns hold bytes.
 
-    def __init__(self, sampler: Sampler, dtypes: Sequence[DTypeLike]) -> None:
-        self.sampler = sampler
+    A `skimmed` sample has unusable records too, which a last column of nonzero verdicts marks.
+    """
+
+    def __init__(self, sampler: Sampler, dtypes: Sequence[DTypeLike], skimmed: bool = False) -> None:
+        self.sampler, self.skimmed = sampler, skimmed
+        self._usable: list[NDArray[Any]] | None = None
         self._columns = [np.empty(0, dtype=dtype) for dtype in dtypes]
         self._row_bytes = row_bytes(dtypes)
         self._text_at_most = 0
 
     @classmethod
-    def holding(cls, sampler: Sampler, columns: Sequence[NDArray[Any]]) -> "Sample":
-        sample = cls(sampler, [column.dtype for column in columns])
+    def holding(cls, sampler: Sampler, columns: Sequence[NDArray[Any]], skimmed: bool = False) -> "Sample":
+        sample = cls(sampler, [column.dtype for column in columns], skimmed)
         sample._columns = list(columns)
         return sample
 
     @property
-    def columns(self) -> list[NDArray[Any]]:
+    def stored(self) -> list[NDArray[Any]]:
         return [column[: self.sampler.size] for column in self._columns]
+
+    @property
+    def columns(self) -> list[NDArray[Any]]:
+        """Of the usable records."""
+        if not self.skimmed:
+            return self.stored
+        if self._usable is None:
+            *columns, verdicts = self.stored
+            self._usable = [column[verdicts == 0] for column in columns] if verdicts.any() else columns
+        return self._usable
 
     @property
     def planned_bytes(self) -> int:
@@ -51,12 +65,14 @@ class Sample:
         picks = self.sampler.offer(len(batch[0]))
         if not picks:
             return
+        self._usable = None
         self._make_room()
-        for kept, column in zip(self._columns, batch, strict=True):
-            for rows, slots in picks:
-                kept[slots] = column.take(rows)
-            if kept.dtype.hasobject:
-                self._text_at_most += column.nbytes
+        pairs = list(zip(self._columns, batch, strict=True))
+        for rows, slots in picks:
+            for kept, column in pairs if len(rows) else ():
+                # `put` writes in order, which assignment to an array of indices does not promise.
+                kept.put(slots, column.take(rows))
+        self._text_at_most += sum(column.nbytes for kept, column in pairs if kept.dtype.hasobject)
         self._check_memory()
 
     def _make_room(self) -> None:
@@ -73,7 +89,7 @@ class Sample:
         rows = self.sampler.size * self._row_bytes
         if rows + self._text_at_most <= memory.allowance():
             return
-        self._text_at_most = sum(sum(map(len, column)) for column in self.columns if column.dtype.hasobject)
+        self._text_at_most = sum(sum(map(len, column)) for column in self.stored if column.dtype.hasobject)
         # The margin keeps a sample that is close to the limit from being measured at every batch.
         if rows + self._text_at_most > 0.9 * memory.allowance():
             raise DataError(
@@ -84,4 +100,4 @@ class Sample:
 
 def row_bytes(dtypes: Sequence[DTypeLike]) -> int:
     """The memory that one sampled record takes, apart from the bytes of its text."""
-    return sum(memory.TEXT_OVERHEAD if np.dtype(kind).hasobject else memory.NUMBER_BYTES for kind in dtypes)
+    return sum(memory.TEXT_OVERHEAD if np.dtype(kind).hasobject else np.dtype(kind).itemsize for kind in dtypes)

@@ -15,18 +15,19 @@ from robustsketch.sampling.coins import Coins
 
 _NONE: Ints = np.empty(0, dtype=np.int64)
 _NEVER = 2**62
-_RUN_BITS = 15
-_LONGEST_RUN = 1 << _RUN_BITS
+_LONGEST_RUN = 1 << 14
 
 
 class Picks(NamedTuple):
-    """Row `rows[i]` of a batch goes to slot `slots[i]` of the sample. No slot occurs twice."""
+    """Row `rows[i]` of a batch goes to slot `slots[i]` of the sample. Where a slot occurs twice, the later row wins."""
 
     rows: Ints
     slots: Ints
 
 
 def _positions(after: int, gaps: Floats) -> Ints:
+    if gaps.max() < 2**32:
+        return np.cumsum(gaps.astype(np.int64)) + after
     return np.minimum(np.cumsum(gaps), _NEVER - after).astype(np.int64) + after
 
 
@@ -62,43 +63,49 @@ class Reservoir(Sampler):
         super().__init__(capacity, coins)
         # Positions count from 1. Coins have been thrown for those up to `_drawn_to`.
         self._drawn_to = capacity
-        self._due = self._slots = self._evicted_at = _NONE
+        self._due = self._slots = _NONE
+        self._foreseen: Ints | None = None
+
+    def expect(self, length: int) -> None:
+        """Picks now, of the first `length` records, only those that would be left after the last of them.
+
+        That spares the work on records that would be evicted. Nobody may see the sample before `stop_expecting`.
+        """
+        if not self.seen and length > self.capacity:
+            self._foreseen, self._drawn_to = self.coins.subset(length, self.capacity), length
+
+    def stop_expecting(self) -> None:
+        """If the stream fell short, the sample is still a uniform one of what came, but smaller."""
+        if self._foreseen is not None and self.seen < self._drawn_to:
+            self.capacity = self._drawn_to = max(self.size, 1)
+        self._foreseen = None
 
     def offer(self, count: int) -> list[Picks]:
         start, end = self.seen, self.seen + count
         picks = []
-        if self.size < self.capacity:
+        if self.size < self.capacity and self._foreseen is None:
             picks.append(self._append(np.arange(min(count, self.capacity - self.size))))
+        elif self._foreseen is not None and self.size < self.capacity:
+            picks.append(self._append(self._foreseen[self.size : self._foreseen.searchsorted(end)] - start))
         while True:
             if ready := int(self._due.searchsorted(end, side="right")):
-                lasting = self._evicted_at[:ready] > end
-                picks.append(Picks(self._due[:ready][lasting] - (start + 1), self._slots[:ready][lasting]))
+                picks.append(Picks(self._due[:ready] - (start + 1), self._slots[:ready]))
                 self._due, self._slots = self._due[ready:], self._slots[ready:]
-                self._evicted_at = self._evicted_at[ready:]
             if self._drawn_to >= end:
                 self.seen = end
                 return picks
+            self._foreseen = None
             self._draw_run(max(self._drawn_to, start))
 
     def _draw_run(self, after: int) -> None:
         """Proposes positions at the run's first rate, then thins them to k/i."""
-        count = min(max(self.capacity // 4, 16), _LONGEST_RUN)
-        proposed = _positions(after, self.coins.gaps(self.capacity / (after + 1), count))
+        count, rate = min(max(self.capacity // 4, 16), _LONGEST_RUN), self.capacity / (after + 1)
+        proposed = _positions(after, self.coins.gaps(rate, count))
         # One coin does both jobs: given that it falls below k, it is uniform over the slots.
-        slots = self.coins.uniform(count) * (proposed * (self.capacity / (after + 1)))
+        slots = self.coins.floors(proposed.astype(np.float64) * rate)
         kept = slots < self.capacity
         self._drawn_to = int(proposed[-1])
-        self._due, self._slots = proposed[kept], slots[kept].astype(np.int64)
-        self._evicted_at = _next_in_same_slot(self._due, self._slots)
-
-
-def _next_in_same_slot(positions: Ints, slots: Ints) -> Ints:
-    """NumPy does not say which of two writes to one index wins, so the loser is dropped beforehand."""
-    keys = np.sort(slots << _RUN_BITS | np.arange(len(slots)))
-    repeats = np.flatnonzero((keys[1:] ^ keys[:-1]) < _LONGEST_RUN)
-    following = np.full(len(slots), _NEVER)
-    following[keys[repeats] & (_LONGEST_RUN - 1)] = positions[keys[repeats + 1] & (_LONGEST_RUN - 1)]
-    return following
+        self._due, self._slots = proposed[kept], slots[kept]
 
 
 class Bernoulli(Sampler):

@@ -16,7 +16,7 @@ SamplerName = Literal["reservoir", "bernoulli", "uniform"]
 
 
 class SizingOptions(TypedDict, total=False):
-    """The keyword arguments that every sketch takes. None stands for the default."""
+    """The keyword arguments that every sketch takes. None stands for the default. `_skim` is the command line's."""
 
     epsilon: float | None
     delta: float | None
@@ -28,6 +28,7 @@ class SizingOptions(TypedDict, total=False):
     length: int | None
     rate: float | None
     seed: int | None
+    _skim: bool | None
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,15 @@ class Sizing:
     rate: float | None = None
     seed: int | None = None
     threshold: float | None = None
+    skim: bool = False
 
     @classmethod
     def of(cls, options: SizingOptions, **defaults: object) -> "Sizing":
-        given = {name: value for name, value in options.items() if value is not None}
+        given = {name.lstrip("_"): value for name, value in options.items() if value is not None}
         if "rate" in given:
             given.setdefault("sampler", "bernoulli")
+        if unknown := set(options) - set(SizingOptions.__annotations__):
+            raise TypeError(f"unexpected keyword argument {unknown.pop()!r}")
         return cls(**{**defaults, **given})  # type: ignore[arg-type]
 
     def __post_init__(self) -> None:

@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from robustsketch.errors import UsageError
 from robustsketch.reading import review
 from robustsketch.reading.binding import Found
 from robustsketch.reading.inputs import Input
@@ -69,16 +70,22 @@ class Collector:
         place = f"{self._label}/{self._context.positions.runs}/{sketch.seen}/{self.reader.tally.records}"
         sketch._use(Coins(self._task.seed, place if self._label or self._established or self._counted.records else ""))
 
-    def steps(self) -> Generator[None, None, None]:
-        """Yields after each batch, and now and then while the input is idle."""
+    def steps(self, expected: int = 0) -> Generator[None, None, None]:
+        """Yields after each batch, and now and then while the input is idle.
+
+        `expected` is the number of records, if they have been counted and no summary is needed before the end.
+        """
         with closing(self.reader.batches()) as batches:
             for batch in batches:
                 if batch.size:
                     if self._sketch is None:
                         self._sketch = self._task.empty_sketch(self._context.found)
                         self._give_coins(self._sketch)
+                        self._sketch._expect(expected)
                     self._sketch._add([*batch.numbers, *batch.texts])
                 yield
+        if self._sketch is not None:
+            self._sketch._expect(0)
 
     def summary(self) -> Summary:
         context, tally = self._context, self.reader.tally
@@ -95,14 +102,14 @@ class Collector:
         self._sketch, self._counted = None, replace(self.reader.tally)
         self._context.tally = Tally()
 
-    def review(self) -> None:
+    def review(self, *, interrupted: bool) -> None:
         """Once the input is read: says what was passed over, and raises if nothing has ever been usable."""
-        binder, tally, unit = self.reader.binder, self.reader.tally, self._task.options.unit
-        if not self._established:
-            if tally.records > tally.malformed:
-                binder.require_seen(any_used=bool(tally.used))
-            review.require_usable(tally)
-        binder.note_unseen()
-        review.note_faults(tally, self._note)
-        if unit and binder.found.units and unit not in binder.found.units:
-            self._note(f"--unit {unit} changed nothing: it converts values that carry a unit")
+        binder, tally, options = self.reader.binder, self.reader.tally, self._task.options
+        excused = self._established or interrupted
+        absent = [message for label, message in binder.unseen.items() if label in binder.found.numbers]
+        if absent and tally.used and not (excused or options.skim):
+            raise UsageError(absent[0])
+        overall = self.summary().tally if options.skim else tally
+        review.conclude(tally, overall, None if excused else binder.unseen, self._note)
+        if options.unit and binder.found.units and options.unit not in binder.found.units:
+            self._note(f"--unit {options.unit} changed nothing: it converts values that carry a unit")

@@ -1,6 +1,5 @@
 """The bytes of a state file: a JSON header, arrays and a checksum. docs/state.md specifies them."""
 
-import hashlib
 import json
 import struct
 from collections.abc import Iterator
@@ -17,7 +16,7 @@ MAGIC = b"\x89RSKETCH"
 VERSION = 1
 _PREFIX = struct.Struct("<8sIIQ")
 _CHECKSUM_BYTES = 32
-_TYPES = {"float64": "<f8", "int64": "<i8"}
+_TYPES = {"float64": "<f8", "int64": "<i8", "int8": "i1"}
 
 
 def _encode(array: NDArray[Any]) -> tuple[str, bytes | memoryview]:
@@ -28,6 +27,8 @@ def _encode(array: NDArray[Any]) -> tuple[str, bytes | memoryview]:
 
 
 def pack(header: dict[str, Any], arrays: Arrays) -> Iterator[bytes | memoryview]:
+    import hashlib
+
     encoded = [_encode(array) for array in arrays]
     listed = [
         {"type": kind, "count": len(array), "bytes": len(data)}
@@ -44,7 +45,7 @@ def pack(header: dict[str, Any], arrays: Arrays) -> Iterator[bytes | memoryview]
 
 def _decode(kind: str, count: int, data: memoryview) -> NDArray[Any]:
     if kind != "bytes":
-        require(len(data) == 8 * count, "an array's size is wrong")
+        require(len(data) == np.dtype(_TYPES[kind]).itemsize * count, "an array's size is wrong")
         return np.frombuffer(data, dtype=_TYPES[kind]).astype(kind)
     require(0 <= 4 * count <= len(data), "an array's size is wrong")
     ends = 4 * count + np.cumsum(np.frombuffer(data[: 4 * count], dtype="<u4"), dtype=np.int64)
@@ -56,6 +57,8 @@ def _decode(kind: str, count: int, data: memoryview) -> NDArray[Any]:
 
 def unpack(file: BinaryIO, size: int) -> tuple[dict[str, Any], Arrays]:
     """Nothing is allocated by what the file says until that has been held against its true `size`."""
+    import hashlib
+
     prefix = file.read(_PREFIX.size)
     if not prefix or not MAGIC.startswith(prefix[: len(MAGIC)]):
         raise DataError("is not a robustsketch state file" if prefix else "is empty, so is truncated or no state file")

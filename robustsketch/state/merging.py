@@ -60,7 +60,7 @@ def _merged_context(first: Summary, second: Summary) -> Context:
             found.check_layout(other.layout)
         found.kinds = [b if a is None else a for a, b in zip(found.kinds, other.kinds, strict=False)]
         found.units = [a or b for a, b in zip(found.units, other.units, strict=False)]
-    return replace(context, found=found, tally=first.tally + second.tally, positions=Positions())
+    return replace(context, found=found, tally=first.context.tally + second.context.tally, positions=Positions())
 
 
 def copy_of(summary: Summary) -> Summary:

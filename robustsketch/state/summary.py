@@ -46,12 +46,14 @@ class Summary:
 
     @property
     def tally(self) -> Tally:
-        return replace(self.context.tally, used=self.sketch.seen)
+        missing, filtered, malformed = unusable = self.sketch._unusable()
+        skimmed = Tally(self.sketch.seen - sum(unusable), missing, malformed, filtered)
+        return replace(self.context.tally, used=0) + skimmed
 
     def pieces(self) -> Iterator[bytes | memoryview]:
         sketch = self.sketch
         settings, arrays = sketch._dump()
-        tally = replace(self.tally, first_malformed=None, first_bad_cell=None)
+        tally = replace(self.context.tally, used=sketch.seen, first_malformed=None, first_bad_cell=None)
         header = {
             "kind": sketch._kind,
             "seeded": sketch._seeded,

@@ -9,7 +9,9 @@ from robustsketch.reading.reader import Machinery, Reader
 from robustsketch.reading.request import InputOptions, Request
 
 
-@pytest.mark.parametrize("machinery", [Machinery(1, 0, 256), Machinery(3, 0, 256), Machinery(2, None, 4096)])
+@pytest.mark.parametrize(
+    "machinery", [Machinery(1, 0, 256), Machinery(3, 0, 256), Machinery(2, None, 4096), Machinery(3, 0, 5000)]
+)
 def test_records_come_in_order_across_blocks_and_threads(tmp_path, machinery):
     rows = [f'"note\n{"x" * (n % 700)}\n",{n}' if n % 7 == 0 else f"plain,{n}" for n in range(3000)]
     (tmp_path / "in").write_text("\n".join(["m,v", *rows, "plain,oops"]))

@@ -6,11 +6,13 @@ from decimal import Decimal
 from random import Random
 
 import pytest
-from reading_support import LAYOUTS, generate, random_request, read
+from reading_support import LAYOUTS, ODD_NUMBERS, generate, random_request, read
 
 from robustsketch.reading.formats.base import Layout
+from robustsketch.reading.parsing import BlockParser
 from robustsketch.reading.request import Condition, Request
 from robustsketch.reading.scanner import kernel_names
+from robustsketch.reading.skimming import SkimParser
 
 pytestmark = pytest.mark.skipif(not kernel_names(), reason="the C scanner was not built")
 KERNELS = range(len(kernel_names()))
@@ -37,6 +39,39 @@ def test_every_kernel_agrees_with_python(name):
             settled += records - doubts if kernel == 0 else 0
     # Handing everything to Python would agree too.
     assert settled > 10 * SEEDS
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_skimming_every_record_is_the_same_as_reading_it(name):
+    layout, fields = LAYOUTS[name]
+    for seed in range(SEEDS // 3):
+        random = Random(f"skim/{name}/{seed}")
+        data, request = generate(random, layout), random_request(random, fields)
+        expected, _ = read(data, layout, request, None, random, WHOLE)
+        for kernel in [*KERNELS, None] if not isinstance(expected, str) and (request.numbers or request.keys) else []:
+            (rows, *_), _ = read(data, layout, request, kernel, random, random.choice([90, WHOLE]), kind=SkimParser)
+            verdicts = [sum(row[-1] == verdict for row in rows) for verdict in (1, 2, 3)]
+            assert [row[:-1] for row in rows if row[-1] == 0] == expected[0], (seed, kernel)
+            assert verdicts == [expected[1].missing, expected[1].filtered, expected[1].malformed], (seed, kernel)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("kind", [BlockParser, SkimParser])
+@pytest.mark.parametrize("mark", ".,")
+def test_the_bulk_readers_stop_at_every_odd_line(kernel, kind, mark):
+    random = Random(mark)
+    lines = [f"1{mark}5"] * 8
+    for odd in [*ODD_NUMBERS, "#", "# x", mark, "1" + 2 * mark, "123456789", "\0", "/", ":", "7\r"]:
+        for _ in range(random.randint(200, 260)):
+            digits = str(random.getrandbits(24))[: random.randint(1, 8)]
+            cut = random.randint(0, len(digits) + 2)
+            lines.append(digits[:cut] + mark * (cut <= len(digits)) + digits[cut:])
+        lines.append(odd)
+    arguments = "\n".join(lines).encode(), LAYOUTS["lines"][0], Request(("1",))
+    assert (
+        read(*arguments, kernel, Random(1), 10**6, kind=kind)[0][0]
+        == read(*arguments, None, Random(1), 10**6, kind=kind)[0][0]
+    )
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

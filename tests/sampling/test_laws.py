@@ -19,7 +19,14 @@ SAMPLERS = {
     "reservoir": lambda size, length, coins: Reservoir(size, coins),
     "bernoulli": lambda size, length, coins: Bernoulli(size / length, coins),
     "uniform": Uniform,
+    "counted": lambda size, length, coins: expecting(Reservoir(size, coins), length),
+    "counted-then-longer": lambda size, length, coins: expecting(Reservoir(size, coins), length * 2 // 3),
 }
+
+
+def expecting(reservoir, length):
+    reservoir.expect(length)
+    return reservoir
 
 
 def kept(sampler, length, cuts=()):
@@ -49,7 +56,7 @@ def test_biased_samplers_fail_the_same_test():
         def _draw_run(self, after):
             super()._draw_run(after)
             first = np.sort(np.unique(self._slots, return_index=True)[1])
-            self._due, self._slots, self._evicted_at = self._due[first], self._slots[first], np.full(len(first), 99)
+            self._due, self._slots = self._due[first], self._slots[first]
 
     class Neighbours(Uniform):
         def offer(self, count):
@@ -113,3 +120,24 @@ def test_coins_come_from_the_system_unless_seeded(monkeypatch):
     assert Coins().bytes(16) != Coins().bytes(16)
     monkeypatch.setattr("os.urandom", bytes)
     assert Coins().bytes(16) == bytes(16)
+
+
+def test_a_stream_shorter_than_expected_leaves_a_smaller_reservoir():
+    sampler = expecting(Reservoir(1000, Coins(0)), 10_000)
+    positions = kept(sampler, 5000)
+    sampler.stop_expecting()
+    assert sampler.capacity == len(positions) == pytest.approx(500, abs=70)
+
+
+@pytest.mark.parametrize("rate", [0.7, 0.02, 1e-6])
+def test_gaps_are_geometric(rate):
+    gaps = Coins(0).gaps(rate, 400_000)
+    for chance in (0.5, 0.05, 1e-3):
+        longer_than = np.ceil(np.log(chance) / np.log1p(-rate))
+        assert abs(standard_scores((gaps > longer_than).sum(), len(gaps), (1 - rate) ** longer_than)) < LIMIT
+    # With only 16 bits of each coin, there could be no more different gaps than this.
+    assert rate > 1e-6 or len(np.unique(gaps)) > 2**17
+
+
+def test_floors_use_more_bits_where_they_matter():
+    assert abs(standard_scores(np.bincount(Coins(0).floors(np.full(40_000, 2.0**40)) % 8), 40_000, 1 / 8)).max() < LIMIT

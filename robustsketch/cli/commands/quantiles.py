@@ -67,7 +67,7 @@ class QuantilesQuestion(SampledQuestion["Quantiles"]):
         return Quantiles(fields=len(found.numbers) or 1, grouped=bool(found.keys), **self.sampling.sizing)
 
     def promise(self, sketch: "Quantiles") -> str:
-        if sketch._grouped or any(extent.count != sketch.seen for extent in sketch._extents):
+        if sketch._grouped or sketch._sample.skimmed or any(map(sketch._lacks, range(sketch._width))):
             return "every interval holds"
         return f"every interval holds and ranks are within {margin(sketch.info.epsilon)}"
 
@@ -96,7 +96,11 @@ class QuantilesQuestion(SampledQuestion["Quantiles"]):
     def answer(self, sketch: "Quantiles", setting: Setting) -> Report:
         found = setting.found
         groups = self.grouping.shown(sketch, setting.output)
-        counts = {field: extent.count for field, extent in enumerate(sketch._extents) if sketch.seen}
+        extents = enumerate(sketch._extents if sketch.seen else ())
+        counts = {
+            field: sketch._lemma.count(extent.count).count if sketch._sample.skimmed else extent.count
+            for field, extent in extents
+        }
         answers = {(g, field): self._rows(sketch, found, field, g) for field in counts if counts[field] for g in groups}
         rows = list(chain.from_iterable(answers.values()))
         columns = ["field", *["q"] * bool(self.levels), "value", *["rank"] * bool(self.ranked), "low", "high"]
@@ -111,7 +115,7 @@ class QuantilesQuestion(SampledQuestion["Quantiles"]):
         )
         if setting.output == "table" and rows:
             report.table = _table_by_group(answers, groups, found) if sketch._grouped else _table(answers, found)
-        if partial := [f"{found.numbers[i]} in {count:,}" for i, count in counts.items() if count < sketch.seen]:
+        if partial := [f"{found.numbers[i]} in {count:,}" for i, count in counts.items() if sketch._lacks(i)]:
             report.footer.append(f"Not in every record: {', '.join(partial)}.")
         return self.grouping.finish(report, sketch, len(groups), setting.output, setting.note)
 

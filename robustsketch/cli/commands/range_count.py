@@ -99,6 +99,8 @@ class RangeCountQuestion(SampledQuestion["RangeCounts"]):
             rows += answers if group is None else [{"group": group} | answer for answer in answers]
         titles = [*found.keys, ",".join(map(found.label, range(len(found.numbers))))]
         labels = [[row[name] for name in ("group", "range") if name in row] for row in rows]
+        if self.bins and rows and not sketch._knows_extents:
+            setting.note("under --skim the bins span the sampled values, and a few records may lie outside them")
         report = Report(
             self.command,
             ["range", *COUNT_COLUMNS],

@@ -3,7 +3,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 def compile_plan(
-    shape: tuple[int, int, bool, bool, int, int, int, int],
+    shape: tuple[int, int, bool, bool, int, int, int, int, int],
     limits: tuple[int, int],
     all_needed: bool,
     cells: list[tuple[int, bytes]],
@@ -23,6 +23,8 @@ def scan_block(
     numbers: NDArray[Any],
     spans: NDArray[Any],
     doubts: NDArray[Any],
+    starts: NDArray[Any] = ...,
+    verdicts: NDArray[Any] = ...,
     /,
 ) -> tuple[int, int, int, int, int, int]: ...
 def copy_spans(block: memoryview, spans: NDArray[Any], /) -> list[bytes]: ...

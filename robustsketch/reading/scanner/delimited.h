@@ -24,13 +24,14 @@ INLINE int wanted_index(const Plan *plan, int cell, int count) {
 INLINE bool too_wide(const Plan *plan, int count) { return plan->most_cells && count > plan->most_cells; }
 
 /* A record with a quote in it. Where quotes do not pair up, the record is its first line alone. */
-static __attribute__((noinline)) Verdict split_quoted(const Plan *plan, const Scan *scan, const u8 *start,
-                                                      Cell *cells, const u8 **newline, size_t *inner_lines) {
+static __attribute__((noinline)) Verdict split_quoted(const Plan *plan, int cell_count, const u8 *end, bool final,
+                                                      const u8 *start, Cell *cells, const u8 **newline,
+                                                      size_t *inner_lines) {
     struct {
         const u8 *start, *stop;
         bool quoted, escaped;
     } found[MOST_SPLITS + 1], *cell;
-    const u8 *at = start, *end = scan->end;
+    const u8 *at = start;
     size_t lines = 0;
     int count = 0;
     for (;; at++) {
@@ -42,7 +43,7 @@ static __attribute__((noinline)) Verdict split_quoted(const Plan *plan, const Sc
         if ((cell->quoted = *at == '"')) {
             for (cell->start = ++at;; at++) {
                 if (at == end) {
-                    if (!scan->final && end - start <= plan->longest_record) return UNFINISHED;
+                    if (!final && end - start <= plan->longest_record) return UNFINISHED;
                     goto first_line_only;
                 }
                 at = find_in_line(at, end, '"', '"');
@@ -69,7 +70,7 @@ static __attribute__((noinline)) Verdict split_quoted(const Plan *plan, const Sc
     *newline = at;
     *inner_lines = lines;
     if (count > MOST_SPLITS || too_wide(plan, count)) return DOUBTFUL;
-    for (int i = 0; i < plan->cell_count; i++) {
+    for (int i = 0; i < cell_count; i++) {
         int index = wanted_index(plan, i, count);
         if (index < 0 || index >= count) {
             cells[i].start = NULL;
@@ -86,12 +87,6 @@ first_line_only:
     return DOUBTFUL;
 }
 
-/* The place of set bit number `rank`, counted from 0. */
-INLINE int nth_bit(uint64_t bits, int rank) {
-    while (rank--) bits &= bits - 1;
-    return lowest_bit(bits);
-}
-
 typedef struct {
     uint64_t bits;
     int before;
@@ -102,22 +97,23 @@ INLINE const u8 *nth_delimiter(const u8 *start, const Delimiters *chunks, int la
     return start + CHUNK * last + nth_bit(chunks[last].bits, rank - chunks[last].before);
 }
 
-INLINE Verdict split_delimited(const Plan *plan, const Scan *scan, const u8 *start, Cell *cells, const u8 **newline,
-                               size_t *inner_lines) {
+static __attribute__((noinline)) Verdict split_any_row(const Plan *plan, int cell_count, const u8 *end, bool final,
+                                                       const u8 *start, Cell *cells, const u8 **newline,
+                                                       size_t *inner_lines) {
     enum { MOST_CHUNKS = 1024 };
     Delimiters chunks[MOST_CHUNKS];
     u8 spare[CHUNK];
     int last = 0, count = 0;
     for (const u8 *at = start;; at += CHUNK, last++) {
         if (unlikely(last == MOST_CHUNKS)) {
-            if (plan->quoting) return split_quoted(plan, scan, start, cells, newline, inner_lines);
-            *newline = find_newline(at, scan->end);
+            if (plan->quoting) return split_quoted(plan, cell_count, end, final, start, cells, newline, inner_lines);
+            *newline = find_newline(at, end);
             return DOUBTFUL;
         }
-        const u8 *chunk = chunk_at(at, scan->end, spare);
+        const u8 *chunk = chunk_at(at, end, spare);
         uint64_t newlines = chunk_bits(chunk, '\n'), in_line = (newlines - 1) & ~newlines;
         if (unlikely(chunk_bits(chunk, '"') & in_line) && plan->quoting)
-            return split_quoted(plan, scan, start, cells, newline, inner_lines);
+            return split_quoted(plan, cell_count, end, final, start, cells, newline, inner_lines);
         chunks[last] = (Delimiters){chunk_bits(chunk, plan->delimiter) & in_line, count};
         count += __builtin_popcountll(chunks[last].bits);
         if (newlines) {
@@ -126,7 +122,7 @@ INLINE Verdict split_delimited(const Plan *plan, const Scan *scan, const u8 *sta
         }
     }
     if (unlikely(too_wide(plan, ++count) || count > MOST_SPLITS)) return DOUBTFUL;
-    for (int i = 0; i < plan->cell_count; i++) {
+    for (int i = 0; i < cell_count; i++) {
         int index = wanted_index(plan, i, count);
         if (unlikely(index < 0 || index >= count)) {
             cells[i].start = NULL;
@@ -137,4 +133,42 @@ INLINE Verdict split_delimited(const Plan *plan, const Scan *scan, const u8 *sta
         cells[i] = unquoted_cell(plan, from, to);
     }
     return USED;
+}
+
+INLINE int nth_of_two(uint64_t low, uint64_t high, int in_low, int rank) {
+    bool second = rank >= in_low;
+    return CHUNK * second + nth_bit(second ? high : low, second ? rank - in_low : rank);
+}
+
+/* A row that ends within two chunks and has no quote is split with no loop, and so with no branch to mispredict. */
+INLINE Verdict split_delimited(const Plan *plan, int cell_count, const u8 *end, bool final, const u8 *start,
+                               Cell *cells, const u8 **newline, size_t *inner_lines) {
+    if (likely(end - start >= 2 * CHUNK)) {
+        uint64_t low = chunk_bits(start, '\n'), high = chunk_bits(start + CHUNK, '\n');
+        uint64_t line_low = (low - 1) & ~low, line_high = low ? 0 : (high - 1) & ~high;
+        uint64_t quotes = (chunk_bits(start, '"') & line_low) | (chunk_bits(start + CHUNK, '"') & line_high);
+        if (likely((low | high) && !quotes)) {
+            *newline = start + __builtin_popcountll(line_low) + __builtin_popcountll(line_high);
+            low = chunk_bits(start, plan->delimiter) & line_low;
+            high = chunk_bits(start + CHUNK, plan->delimiter) & line_high;
+            int in_low = __builtin_popcountll(low), count = in_low + __builtin_popcountll(high) + 1;
+            if (unlikely(too_wide(plan, count))) return DOUBTFUL;
+            for (int i = 0; i < cell_count; i++) {
+                int index = wanted_index(plan, i, count);
+                cells[i].start = NULL;
+                if (unlikely(index < 0 || index >= count)) continue;
+                const u8 *from = index ? start + nth_of_two(low, high, in_low, index - 1) + 1 : start;
+                const u8 *to = index < count - 1 ? start + nth_of_two(low, high, in_low, index) : text_stop(from, *newline);
+                cells[i] = unquoted_cell(plan, from, to);
+            }
+            return USED;
+        }
+    }
+    /* Copies, so that the caller's own can stay in registers. */
+    const u8 *found = NULL;
+    size_t lines = 0;
+    Verdict verdict = split_any_row(plan, cell_count, end, final, start, cells, &found, &lines);
+    *newline = found;
+    *inner_lines = lines;
+    return verdict;
 }

@@ -3,7 +3,7 @@
 
 #include "vector.h"
 
-enum { DEEPEST = 32, LONGEST_JSON_NUMBER = 200 };
+enum { DEEPEST = 32, LONGEST_JSON_NUMBER = 200, MOST_STEPS = 256 };
 
 INLINE const u8 *skip_json_blanks(const u8 *at) { return unlikely(*at <= ' ') ? skip_blanks(at) : at; }
 
@@ -25,21 +25,27 @@ INLINE const u8 *json_string_end(const u8 *at, const u8 *end, bool *escaped) {
     }
 }
 
-INLINE const u8 *skip_digits(const u8 *at) {
+INLINE const u8 *skip_digits(const u8 *at, const u8 *end) {
+    for (uint64_t word; likely(end - at >= 8); at += 8) {
+        memcpy(&word, at, sizeof word);
+        word ^= 0x3030303030303030;
+        uint64_t others = ((word + 0x7676767676767676) | word) & 0x8080808080808080;
+        if (likely(others)) return at + (lowest_bit(others) >> 3);
+    }
     while (is_digit(*at)) at++;
     return at;
 }
 
-INLINE const u8 *json_number_end(const u8 *start) {
-    const u8 *digits = start + (*start == '-'), *at = skip_digits(digits);
+INLINE const u8 *json_number_end(const u8 *start, const u8 *end) {
+    const u8 *digits = start + (*start == '-'), *at = skip_digits(digits, end);
     if (at == digits || (*digits == '0' && at > digits + 1)) return NULL;
     if (*at == '.') {
         digits = at + 1;
-        if (digits == (at = skip_digits(digits))) return NULL;
+        if (digits == (at = skip_digits(digits, end))) return NULL;
     }
     if (unlikely((*at | 32) == 'e')) {
         digits = at + 1 + (at[1] == '+' || at[1] == '-');
-        if (digits == (at = skip_digits(digits))) return NULL;
+        if (digits == (at = skip_digits(digits, end))) return NULL;
     }
     return at - start <= LONGEST_JSON_NUMBER ? at : NULL;
 }
@@ -49,6 +55,28 @@ INLINE const u8 *json_word_end(const u8 *at) {
     ptrdiff_t length = *at == 'f' ? 5 : 4;
     return same_bytes(at, (const u8 *)word, length) ? at + length : NULL;
 }
+
+/* A number, true, false or null, which sets `value` all but for its stop. NULL if it is none of them. */
+INLINE const u8 *json_scalar_end(const u8 *at, const u8 *end, Cell *value) {
+    value->json_number = is_digit(*at) || *at == '-';
+    if (likely(value->json_number)) return json_number_end(at, end);
+    if (*at == 'n') value->start = NULL;
+    return json_word_end(at);
+}
+
+/* The text before a value, which takes in a string's quotes, and the wanted paths that end at that value. */
+typedef struct {
+    const u8 *text;
+    ptrdiff_t length;
+    uint64_t ending;
+    bool string;
+} Step;
+
+/* The last line that was checked in full. Its last step is the text up to and including the newline. */
+typedef struct {
+    int count;
+    Step steps[MOST_STEPS + 1];
+} Shape;
 
 /* How far each wanted path has been followed. A key may hold several steps of a path, dots and all. */
 typedef struct {
@@ -78,8 +106,11 @@ INLINE bool follow_key(const Plan *plan, Paths *paths, int depth, const u8 *key,
 }
 
 /* Returns the line's newline, or NULL if the line is doubtful. */
-INLINE const u8 *split_json(const Plan *plan, const u8 *at, const u8 *end, Cell *cells) {
+static __attribute__((noinline)) const u8 *split_json(const Plan *plan, const u8 *at, const u8 *end, Cell *cells,
+                                                      Shape *shape) {
     Paths paths;
+    const u8 *text = at;
+    int steps = shape->count = 0;
     uint64_t arrays = 0;
     int depth = 0;
     for (int i = 0; i < plan->cell_count; i++) {
@@ -108,13 +139,11 @@ INLINE const u8 *split_json(const Plan *plan, const u8 *at, const u8 *end, Cell 
         }
 
         Cell value = {at, NULL, false};
+        Step step = {text, at + (*at == '"') - text, ending, *at == '"'};
         if (*at == '"') {
             if (!(value.stop = json_string_end(++value.start, end, &escaped))) return NULL;
             if (unlikely(escaped) && ending) return NULL;
             at = value.stop + 1;
-        } else if (is_digit(*at) || *at == '-') {
-            if (!(at = value.stop = json_number_end(at))) return NULL;
-            value.json_number = true;
         } else if (*at == '{' || *at == '[') {
             bool array = *at == '[';
             if (ending || ++depth == DEEPEST || (array && paths.open[depth])) return NULL;
@@ -122,10 +151,11 @@ INLINE const u8 *split_json(const Plan *plan, const u8 *at, const u8 *end, Cell 
             at = skip_json_blanks(at + 1);
             if (*at == (array ? ']' : '}')) goto after_value;
             continue;
-        } else {
-            if (*at == 'n') value.start = NULL;
-            if (!(at = value.stop = json_word_end(at))) return NULL;
+        } else if (!(at = value.stop = json_scalar_end(at, end, &value))) {
+            return NULL;
         }
+        if (steps <= MOST_STEPS) shape->steps[steps++] = step;
+        text = value.stop;
         for (; ending; ending &= ending - 1) cells[lowest_bit(ending)] = value;
 
     after_value:
@@ -135,7 +165,12 @@ INLINE const u8 *split_json(const Plan *plan, const u8 *at, const u8 *end, Cell 
             if (depth-- == 0) {
                 at = skip_json_blanks(at);
                 at += *at == '\r';
-                return *at == '\n' ? at : NULL;
+                if (*at != '\n') return NULL;
+                if (steps <= MOST_STEPS) {
+                    shape->steps[steps] = (Step){text, at + 1 - text, 0, false};
+                    shape->count = steps + 1;
+                }
+                return at;
             }
         }
         at = skip_json_blanks(at + 1);

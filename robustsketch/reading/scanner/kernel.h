@@ -1,24 +1,18 @@
 /* The loop over a block's records: the twin of records.py. It is compiled once for each instruction set. */
 #pragma once
 
+#include "column.h"
 #include "conditions.h"
-#include "delimited.h"
-#include "jsonl.h"
+#include "index.h"
+#include "json_shape.h"
 #include "words.h"
 
-/* Comments, byte-order marks, NUL padding, empty rows and repeated headers are for Python to judge. */
-INLINE bool is_ordinary(const Plan *plan, const Format format, const u8 *start, const u8 *stop) {
-    if (unlikely(*start == '#' || *start == 0 || *start == 0xef || stop[-1] == 0 || stop[-1] == '\r')) return false;
-    const u8 *at = start;
-    while (unlikely(is_blank(*at) || (format == DELIMITED && (*at == plan->delimiter || *at == '"')))) at++;
-    if (unlikely(at >= stop)) return false;
-    if (likely(stop - start != plan->header_length)) return true;
-    uint32_t sum = 0;
-    for (at = start; at < stop; at++) sum += *at;
-    return sum != plan->header_sum;
-}
-
-INLINE Verdict store_row(const Plan *plan, Scan *scan, const Cell *cells, const u8 *start, const u8 *newline) {
+INLINE Verdict store_row(const Plan *plan, const bool one_number, Scan *scan, const Cell *cells, const u8 *start,
+                         const u8 *newline) {
+    if (one_number) {
+        double *value = &scan->numbers[scan->rows];
+        return !read_number(plan->numbers, cells, scan->end, value) ? DOUBTFUL : isnan(*value) ? MISSING : USED;
+    }
     for (int i = 0; i < plan->condition_count; i++) {
         Verdict verdict = judge_condition(&plan->conditions[i], cells, scan->end);
         if (verdict != USED) return verdict;
@@ -46,18 +40,21 @@ INLINE Verdict store_row(const Plan *plan, Scan *scan, const Cell *cells, const 
     return missing ? MISSING : USED;
 }
 
-INLINE Verdict read_record(const Plan *plan, const Format format, Scan *scan, const u8 **newline,
-                           size_t *inner_lines) {
+INLINE Verdict read_record(const Plan *plan, const Format format, const bool one_number, Scan *scan, Shape *shape,
+                           const u8 **newline, size_t *inner_lines) {
     const u8 *start = scan->at, *end = scan->end;
+    const int cell_count = one_number ? 1 : plan->cell_count;
     Cell cells[MOST_CELLS];
     Verdict verdict = USED;
     if (format == JSONL) {
-        if (likely((*newline = split_json(plan, start, end, cells)))) return store_row(plan, scan, cells, start, *newline);
+        *newline = shape->count ? split_json_like(shape, cell_count, start, end, cells) : NULL;
+        if (likely(*newline || (*newline = split_json(plan, start, end, cells, shape))))
+            return store_row(plan, one_number, scan, cells, start, *newline);
         verdict = DOUBTFUL;
     }
     if (format != DELIMITED)
         *newline = find_newline(start, end);
-    else if ((verdict = split_delimited(plan, scan, start, cells, newline, inner_lines)) == UNFINISHED)
+    else if ((verdict = split_delimited(plan, cell_count, end, scan->final, start, cells, newline, inner_lines)) == UNFINISHED)
         return verdict;
 
     const u8 *stop = text_stop(start, *newline);
@@ -67,46 +64,37 @@ INLINE Verdict read_record(const Plan *plan, const Format format, Scan *scan, co
     if (format == FIELDS) verdict = split_fields(plan, start, stop, end, cells);
     if (format == LOGFMT) verdict = split_logfmt(plan, start, stop, end, cells);
     if (format == ACCESS) verdict = split_access(plan, start, stop, end, cells);
-    return likely(verdict == USED) ? store_row(plan, scan, cells, start, *newline) : verdict;
+    return likely(verdict == USED) ? store_row(plan, one_number, scan, cells, start, *newline) : verdict;
 }
 
-/* One short number a line, taken in bulk until a line is anything else. */
-INLINE void scan_short_numbers(u8 mark, Scan *scan) {
-    const u8 *start = scan->at;
-    double *first = scan->numbers + scan->rows, *value = first, *last = scan->numbers + scan->row_limit;
-    for (const u8 *chunk = start; scan->end - chunk >= CHUNK + 16 && last - value > CHUNK; chunk += CHUNK) {
-        for (uint64_t newlines = chunk_bits(chunk, '\n'); newlines; newlines &= newlines - 1) {
-            const u8 *newline = chunk + lowest_bit(newlines);
-            if (unlikely(!read_short_number(start, (size_t)(newline - start), mark, value))) goto done;
-            value++;
-            start = newline + 1;
-        }
-    }
-done:
-    scan->at = start;
-    scan->rows += (size_t)(value - first);
-    scan->lines += (size_t)(value - first);
-}
-
-INLINE void scan_records(const Plan *plan, const Format format, Scan *result) {
+INLINE void scan_records(const Plan *plan, const Format format, const bool one_number, Scan *result) {
     Scan scan = *result;
-    bool only_numbers = format == LINES && plan->number_count == 1 && plan->numbers[0].bare && !plan->text_count &&
-                        !plan->condition_count;
-    while (scan.at < scan.end && scan.rows < scan.row_limit) {
-        if (only_numbers) scan_short_numbers(plan->numbers[0].mark, &scan);
+    Shape shape;
+    shape.count = 0;
+    /* After a line that the bulk reader cannot take, more are likely, so it is not tried again at once. */
+    const u8 *bulk_from = format == LINES && one_number && plan->numbers[0].bare ? scan.at : scan.end;
+    while (scan.rows < scan.row_limit) {
+        if (scan.verdicts) {
+            scan.at = scan.block + scan.starts[scan.rows];
+            if (scan.rows + 8 < scan.row_limit) prefetch(scan.block + scan.starts[scan.rows + 8], 0);
+        } else if (scan.at == scan.end) {
+            break;
+        } else if (format == LINES && scan.at >= bulk_from) {
+            *result = scan;
+            scan_column(&plan->numbers[0], result);
+            scan = *result;
+            bulk_from = scan.end - scan.at > 2 * CHUNK ? scan.at + 2 * CHUNK : scan.end;
+        }
+        if (format != LINES && !scan.verdicts) prefetch(scan.at, 1024);
         const u8 *newline = NULL;
         size_t inner_lines = 0;
-        Verdict verdict = read_record(plan, format, &scan, &newline, &inner_lines);
-        if (likely(verdict == USED)) {
+        Verdict verdict = read_record(plan, format, one_number, &scan, &shape, &newline, &inner_lines);
+        if (scan.verdicts) scan.verdicts[scan.rows] = (u8)verdict;
+        if (verdict == UNFINISHED) break;
+        if (unlikely(verdict == DOUBTFUL)) {
+            add_doubt(&scan, scan.at, newline);
+        } else if (likely(verdict == USED) || scan.verdicts) {
             scan.rows++;
-        } else if (verdict == UNFINISHED) {
-            break;
-        } else if (verdict == DOUBTFUL) {
-            int32_t *doubt = &scan.doubts[4 * scan.doubt_count++];
-            doubt[0] = (int32_t)scan.rows++;
-            doubt[1] = (int32_t)(scan.at - scan.block);
-            doubt[2] = (int32_t)(newline - scan.block);
-            doubt[3] = (int32_t)scan.lines;
         } else {
             scan.missing += verdict == MISSING;
             scan.filtered += verdict == FILTERED;
@@ -119,16 +107,27 @@ INLINE void scan_records(const Plan *plan, const Format format, Scan *result) {
     *result = scan;
 }
 
-#define SCAN_AS(format) \
-    static __attribute__((noinline)) void scan_##format(const Plan *plan, Scan *scan) { scan_records(plan, format, scan); }
-SCAN_AS(LINES)
-SCAN_AS(FIELDS)
-SCAN_AS(DELIMITED)
-SCAN_AS(JSONL)
-SCAN_AS(LOGFMT)
-SCAN_AS(ACCESS)
+/* The commonest request, one number and nothing else, gets a loop of its own where the format is fast enough to tell. */
+#define SCAN_AS(name, format, one_number) \
+    static __attribute__((noinline)) void name(const Plan *plan, Scan *scan) { scan_records(plan, format, one_number, scan); }
+SCAN_AS(scan_lines, LINES, false)
+SCAN_AS(scan_fields, FIELDS, false)
+SCAN_AS(scan_delimited, DELIMITED, false)
+SCAN_AS(scan_jsonl, JSONL, false)
+SCAN_AS(scan_logfmt, LOGFMT, false)
+SCAN_AS(scan_access, ACCESS, false)
+SCAN_AS(scan_lines_number, LINES, true)
+SCAN_AS(scan_delimited_number, DELIMITED, true)
+SCAN_AS(scan_jsonl_number, JSONL, true)
 
 void KERNEL(const Plan *plan, Scan *scan) {
-    static Kernel *const by_format[] = {scan_LINES, scan_FIELDS, scan_DELIMITED, scan_JSONL, scan_LOGFMT, scan_ACCESS};
-    by_format[plan->format](plan, scan);
+    static Kernel *const by_format[2][6] = {
+        {scan_lines, scan_fields, scan_delimited, scan_jsonl, scan_logfmt, scan_access},
+        {scan_lines_number, scan_fields, scan_delimited_number, scan_jsonl_number, scan_logfmt, scan_access},
+    };
+    bool one_number = plan->cell_count == 1 && plan->number_count == 1 && !plan->text_count && !plan->condition_count;
+    if (scan->starts && !scan->verdicts)
+        index_records(plan, scan);
+    else
+        by_format[one_number][plan->format](plan, scan);
 }

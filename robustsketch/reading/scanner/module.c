@@ -69,9 +69,9 @@ static bool parse_condition(const Plan *plan, Condition *condition, PyObject *it
 static bool parse_plan(Plan *plan, PyObject *args) {
     PyObject *cells, *numbers, *texts, *conditions;
     int format, quoting, padded, all_needed;
-    if (!PyArg_ParseTuple(args, "(ibppiiiI)(ii)pOOOO", &format, &plan->delimiter, &quoting, &padded, &plan->width,
-                          &plan->most_cells, &plan->header_length, &plan->header_sum, &plan->longest_record,
-                          &plan->longest_key, &all_needed, &cells, &numbers, &texts, &conditions))
+    if (!PyArg_ParseTuple(args, "(ibppiiiIb)(ii)pOOOO", &format, &plan->delimiter, &quoting, &padded, &plan->width,
+                          &plan->most_cells, &plan->header_length, &plan->header_sum, &plan->header_first,
+                          &plan->longest_record, &plan->longest_key, &all_needed, &cells, &numbers, &texts, &conditions))
         return false;
     if (format < LINES || format > ACCESS) return refuse("format");
     if (plan->delimiter == '\n') return refuse("delimiter");
@@ -115,22 +115,33 @@ static bool is_block(const Py_buffer *block, Py_ssize_t start) {
     return (whole_lines && block->len < INT32_MAX && start >= 0 && start <= block->len) || refuse("block");
 }
 
+static bool are_places_in(const Py_buffer *block, const Py_buffer *starts, int count) {
+    for (const int32_t *start = starts->buf; count--; start++)
+        if (*start < 0 || *start >= block->len) return refuse("record");
+    return true;
+}
+
+/* `starts` and `verdicts` are left out unless the scan is to skim, as plan.h describes. */
 static PyObject *scan_block(PyObject *Py_UNUSED(self), PyObject *args) {
     PyObject *capsule, *result = NULL;
-    Py_buffer block, numbers, spans, doubts;
+    Py_buffer block, numbers, spans, doubts, starts = {0}, verdicts = {0};
     Py_ssize_t start;
     int kernel, final, limit, capacity;
-    if (!PyArg_ParseTuple(args, "Oiy*npiiw*w*w*", &capsule, &kernel, &block, &start, &final, &limit, &capacity,
-                          &numbers, &spans, &doubts))
+    if (!PyArg_ParseTuple(args, "Oiy*npiiw*w*w*|w*w*", &capsule, &kernel, &block, &start, &final, &limit, &capacity,
+                          &numbers, &spans, &doubts, &starts, &verdicts))
         return NULL;
     const Plan *plan = PyCapsule_GetPointer(capsule, "plan");
-    if (plan && ((kernel >= 0 && kernel < kernel_count && capacity > 0 && limit > 0) || refuse("kernel")) &&
+    int row_limit = limit < capacity ? limit : capacity;
+    if (plan && ((kernel >= 0 && kernel < kernel_count && row_limit > 0) || refuse("kernel")) &&
         is_block(&block, start) && has_room(&numbers, capacity, 8 * plan->number_count) &&
-        has_room(&spans, capacity, 8 * plan->text_count) && has_room(&doubts, capacity, 16)) {
+        has_room(&spans, capacity, 8 * plan->text_count) && has_room(&doubts, capacity, 16) &&
+        (!starts.buf || has_room(&starts, row_limit, 4)) &&
+        (!verdicts.buf || (has_room(&verdicts, row_limit, 1) && are_places_in(&block, &starts, row_limit)))) {
         const u8 *bytes = block.buf;
         Scan scan = {.block = bytes, .at = bytes + start, .end = bytes + block.len, .final = final,
-                     .record_limit = (size_t)limit, .row_limit = (size_t)(limit < capacity ? limit : capacity),
-                     .capacity = (size_t)capacity, .numbers = numbers.buf, .spans = spans.buf, .doubts = doubts.buf};
+                     .capacity = (size_t)capacity, .row_limit = (size_t)row_limit, .record_limit = (size_t)limit,
+                     .numbers = numbers.buf, .spans = spans.buf, .doubts = doubts.buf,
+                     .starts = starts.buf, .verdicts = verdicts.buf};
         Py_BEGIN_ALLOW_THREADS
         kernels[kernel].scan(plan, &scan);
         Py_END_ALLOW_THREADS
@@ -138,17 +149,17 @@ static PyObject *scan_block(PyObject *Py_UNUSED(self), PyObject *args) {
                                (Py_ssize_t)scan.doubt_count, (Py_ssize_t)scan.lines, (Py_ssize_t)scan.missing,
                                (Py_ssize_t)scan.filtered);
     }
-    PyBuffer_Release(&block);
-    PyBuffer_Release(&numbers);
-    PyBuffer_Release(&spans);
-    PyBuffer_Release(&doubts);
+    Py_buffer *held[] = {&block, &numbers, &spans, &doubts, &starts, &verdicts};
+    for (size_t i = 0; i < sizeof held / sizeof *held; i++) PyBuffer_Release(held[i]);
     return result;
 }
 
-enum { RECENT_BITS = 10 };
+enum { RECENT_BITS = 15, LONGEST_SHARED = 96 };
+static PyObject *recent[1 << RECENT_BITS];
 
 /* A key that repeats shares one object. A collision only costs the copy that would have been made anyway. */
-static PyObject *shared_bytes(PyObject **recent, const char *start, Py_ssize_t length) {
+static PyObject *shared_bytes(const char *start, Py_ssize_t length) {
+    if (length > LONGEST_SHARED) return PyBytes_FromStringAndSize(start, length);
     uint64_t head = 0, tail = 0;
     if (length >= 8) {
         memcpy(&head, start, 8);
@@ -160,20 +171,22 @@ static PyObject *shared_bytes(PyObject **recent, const char *start, Py_ssize_t l
     PyObject **slot = &recent[((head * odd >> 7) + tail + (uint64_t)length) * odd >> (64 - RECENT_BITS)];
     if (*slot && PyBytes_GET_SIZE(*slot) == length && !memcmp(PyBytes_AS_STRING(*slot), start, (size_t)length))
         return Py_NewRef(*slot);
-    return *slot = PyBytes_FromStringAndSize(start, length);
+    PyObject *copy = PyBytes_FromStringAndSize(start, length);
+    if (copy) Py_XSETREF(*slot, Py_NewRef(copy));
+    return copy;
 }
 
 static PyObject *copy_spans(PyObject *Py_UNUSED(self), PyObject *args) {
     Py_buffer block, spans;
     if (!PyArg_ParseTuple(args, "y*y*", &block, &spans)) return NULL;
     Py_ssize_t count = spans.len / 8;
-    PyObject *texts = PyList_New(count), *recent[1 << RECENT_BITS] = {NULL};
+    PyObject *texts = PyList_New(count);
     for (Py_ssize_t i = 0; texts && i < count; i++) {
         int32_t span[2];
         memcpy(span, (const u8 *)spans.buf + 8 * i, sizeof span);
         PyObject *text = NULL;
         if ((span[0] >= 0 && span[0] <= span[1] && span[1] <= block.len) || refuse("span"))
-            text = shared_bytes(recent, (const char *)block.buf + span[0], span[1] - span[0]);
+            text = shared_bytes((const char *)block.buf + span[0], span[1] - span[0]);
         if (text)
             PyList_SET_ITEM(texts, i, text);
         else

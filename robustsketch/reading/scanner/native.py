@@ -7,7 +7,8 @@ from robustsketch.reading.limits import LONGEST_KEY, LONGEST_RECORD
 from robustsketch.reading.numbers import NumberStyle
 from robustsketch.reading.selection import Selection
 
-# These four lists are repeated in plan.h.
+# These lists are repeated in plan.h. A malformed record takes the verdict that the scanner gives a doubtful one.
+USED, MISSING, FILTERED, MALFORMED = range(4)
 _FORMATS = {"lines": 0, "fields": 1, "csv": 2, "tsv": 2, "jsonl": 3, "logfmt": 4, "access": 5}
 _TESTS = ("=", "!=", "<", "<=", ">", ">=", "contains", "starts", "ends", "~")
 _WHOLE = {"line": -1, "record": -2}
@@ -30,6 +31,7 @@ def compile_plan(selection: Selection) -> object | None:
         len(layout.names),
         len(header),
         sum(header) % 2**32,
+        header[0] if header else 0,
     )
     try:
         return _native.compile_plan(

@@ -23,13 +23,12 @@ typedef uint8_t u8;
 
 enum { MOST_CELLS = 64, MOST_CONDITIONS = 16, MOST_SUFFIXES = 32, LONGEST_NAME = 255, MOST_SPLITS = 2048 };
 
-/* These four lists are repeated in native.py. */
+/* These lists are repeated in native.py. */
 typedef enum { LINES, FIELDS, DELIMITED, JSONL, LOGFMT, ACCESS } Format;
 typedef enum { EQUAL, UNEQUAL, LESS, AT_MOST, GREATER, AT_LEAST, CONTAINS, STARTS, ENDS, ASK_PYTHON } Operator;
 enum { WHOLE_LINE = -1, WHOLE_RECORD = -2 };
 enum { BY_NAME = INT32_MAX };
-
-typedef enum { USED, MISSING, FILTERED, BLANK, DOUBTFUL, UNFINISHED } Verdict;
+typedef enum { USED, MISSING, FILTERED, DOUBTFUL, BLANK, UNFINISHED } Verdict;
 
 typedef struct {
     int length;
@@ -77,6 +76,7 @@ typedef struct {
     int width, most_cells; /* a table's columns; and how many a row may have, or 0 for any number */
     int header_length;
     uint32_t header_sum;
+    u8 header_first;
     int longest_record, longest_key;
     int last_index; /* the furthest cell wanted, or BY_NAME if the whole record must be split */
     int cell_count, number_count, text_count, condition_count;
@@ -95,6 +95,10 @@ typedef struct {
     double *numbers; /* [number_count][capacity] */
     int32_t *spans;  /* [text_count][capacity][start, stop] */
     int32_t *doubts; /* [capacity][row, start, newline, line] */
+    /* With `starts` alone, each record's start is written there and nothing is read. With `verdicts` too, only
+     * the records at `starts` are read, and each gets a row and a verdict. */
+    int32_t *starts;
+    u8 *verdicts;
     size_t rows, doubt_count, lines, missing, filtered;
 } Scan;
 

@@ -10,6 +10,7 @@ typedef __m256i Lane;
 INLINE Lane lane_load(const u8 *at) { return _mm256_loadu_si256((const __m256i *)at); }
 INLINE Lane lane_equal(Lane lane, u8 byte) { return _mm256_cmpeq_epi8(lane, _mm256_set1_epi8((char)byte)); }
 INLINE Lane lane_control(Lane lane) { return _mm256_cmpeq_epi8(_mm256_min_epu8(lane, _mm256_set1_epi8(31)), lane); }
+INLINE Lane lane_same(Lane a, Lane b) { return _mm256_cmpeq_epi8(a, b); }
 INLINE Lane lane_or(Lane a, Lane b) { return _mm256_or_si256(a, b); }
 INLINE uint64_t lane_bits(Lane lane) { return (uint32_t)_mm256_movemask_epi8(lane); }
 
@@ -20,6 +21,7 @@ typedef __m128i Lane;
 INLINE Lane lane_load(const u8 *at) { return _mm_loadu_si128((const __m128i *)at); }
 INLINE Lane lane_equal(Lane lane, u8 byte) { return _mm_cmpeq_epi8(lane, _mm_set1_epi8((char)byte)); }
 INLINE Lane lane_control(Lane lane) { return _mm_cmpeq_epi8(_mm_min_epu8(lane, _mm_set1_epi8(31)), lane); }
+INLINE Lane lane_same(Lane a, Lane b) { return _mm_cmpeq_epi8(a, b); }
 INLINE Lane lane_or(Lane a, Lane b) { return _mm_or_si128(a, b); }
 INLINE uint64_t lane_bits(Lane lane) { return (uint32_t)_mm_movemask_epi8(lane); }
 
@@ -30,6 +32,7 @@ typedef uint8x16_t Lane;
 INLINE Lane lane_load(const u8 *at) { return vld1q_u8(at); }
 INLINE Lane lane_equal(Lane lane, u8 byte) { return vceqq_u8(lane, vdupq_n_u8(byte)); }
 INLINE Lane lane_control(Lane lane) { return vcltq_u8(lane, vdupq_n_u8(32)); }
+INLINE Lane lane_same(Lane a, Lane b) { return vceqq_u8(a, b); }
 INLINE Lane lane_or(Lane a, Lane b) { return vorrq_u8(a, b); }
 INLINE uint64_t lane_bits(Lane lane) {
     Lane weighted = vandq_u8(lane, vreinterpretq_u8_u64(vdupq_n_u64(0x8040201008040201)));
@@ -50,6 +53,7 @@ INLINE Lane lane_zero(Lane lane) {
 }
 INLINE Lane lane_equal(Lane lane, u8 byte) { return lane_zero(lane ^ (byte * 0x0101010101010101u)); }
 INLINE Lane lane_control(Lane lane) { return lane_zero(lane & 0xe0e0e0e0e0e0e0e0); }
+INLINE Lane lane_same(Lane a, Lane b) { return lane_zero(a ^ b); }
 INLINE Lane lane_or(Lane a, Lane b) { return a | b; }
 INLINE uint64_t lane_bits(Lane lane) { return ((lane >> 7) * 0x0102040810204080) >> 56; }
 #endif
@@ -66,11 +70,30 @@ INLINE const u8 *chunk_at(const u8 *at, const u8 *end, u8 spare[CHUNK]) {
 
 INLINE uint64_t chunk_bits(const u8 *chunk, u8 byte) {
     uint64_t bits = 0;
+#pragma GCC unroll 8
     for (int i = 0; i < CHUNK; i += LANE) bits |= lane_bits(lane_equal(lane_load(chunk + i), byte)) << i;
     return bits;
 }
 
+/* Two cache lines. The address may be past the block, since a prefetch never faults. */
+INLINE void prefetch(const u8 *at, uintptr_t ahead) {
+    __builtin_prefetch((const void *)((uintptr_t)at + ahead));
+    __builtin_prefetch((const void *)((uintptr_t)at + ahead + CHUNK));
+}
+
 INLINE int lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
+
+#if defined(USE_AVX2)
+INLINE int lowest_bit_or_any(uint64_t bits) { return (int)_tzcnt_u64(bits); }
+/* The place of set bit number `rank`, counted from 0. */
+INLINE int nth_bit(uint64_t bits, int rank) { return lowest_bit(_pdep_u64((uint64_t)1 << rank, bits)); }
+#else
+INLINE int lowest_bit_or_any(uint64_t bits) { return lowest_bit(bits | (uint64_t)1 << 63); }
+INLINE int nth_bit(uint64_t bits, int rank) {
+    while (rank--) bits &= bits - 1;
+    return lowest_bit(bits);
+}
+#endif
 
 /* The first `a`, `b` or newline at or after `at`. */
 INLINE const u8 *find_in_line(const u8 *at, const u8 *end, u8 a, u8 b) {

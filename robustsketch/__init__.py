@@ -23,6 +23,7 @@ __all__ = [  # noqa: F405
     "HalfSpace",
     "HeavyHitters",
     "Hitter",
+    "Outcome",
     "Quantile",
     "Quantiles",
     "RangeCounts",
@@ -30,8 +31,10 @@ __all__ = [  # noqa: F405
     "RobustSketchError",
     "SampleInfo",
     "UsageError",
+    "View",
     "load",
     "merge",
+    "play",
     "save",
 ]
 

@@ -1,5 +1,8 @@
 """Where each public name lives."""
 
+from robustsketch.games.game import Outcome as Outcome
+from robustsketch.games.game import View as View
+from robustsketch.games.game import play as play
 from robustsketch.queries.center import Center as Center
 from robustsketch.queries.center import CenterPoint as CenterPoint
 from robustsketch.queries.heavy_hitters import HeavyHitters as HeavyHitters

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 from numpy.typing import NDArray
 
 from robustsketch.errors import DataError
-from robustsketch.sampling.coins import Coins
+from robustsketch.sampling.coins import Coins, Dice
 
 Settings = dict[str, Any]
 Arrays = list[NDArray[Any]]
@@ -74,3 +74,59 @@ def require(condition: object, what: str) -> None:
     """For `_restore`."""
     if not condition:
         raise ValueError(what)
+
+
+class Model(Summariser):
+    """A summariser that is not one uniform sample. `shape` holds its constructor's arguments, apart from the seed."""
+
+    def __init__(self, shape: Settings, widths: tuple[int, int], seed: int | None) -> None:
+        super().__init__(seed)
+        self._shape, self._column_counts = shape, widths
+        self._seen = 0
+        self._use(Coins(seed))
+
+    @property
+    def seen(self) -> int:
+        """How many records it has taken in."""
+        return self._seen
+
+    @property
+    def _widths(self) -> tuple[int, int]:
+        return self._column_counts
+
+    def _use(self, coins: Coins) -> None:
+        self._coins, self._dice = coins, Dice(coins.branch("dice"))
+        self._seeded |= coins.seed is not None
+
+    def _take(self, columns: Sequence[Any]) -> None:
+        self._absorb(columns)
+        self._seen += len(columns[0])
+
+    @abstractmethod
+    def _absorb(self, columns: Sequence[Any]) -> None: ...
+
+    @abstractmethod
+    def _contents(self) -> tuple[Settings, Arrays]: ...
+
+    @abstractmethod
+    def _fill(self, contents: Settings, arrays: Arrays) -> None:
+        """The inverse of `_contents`, on a new object."""
+
+    def _dump(self) -> tuple[Settings, Arrays]:
+        contents, arrays = self._contents()
+        return {"shape": self._shape, "seen": self._seen, "contents": contents}, arrays
+
+    @classmethod
+    def _restore(cls, settings: Settings, arrays: Arrays) -> Self:
+        model = cls(**settings["shape"])
+        require(type(settings["seen"]) is int and settings["seen"] >= 0, "the count of records is impossible")
+        model._seen = settings["seen"]
+        model._fill(settings["contents"], arrays)
+        return model
+
+    def _empty_merge(self, other: Self) -> Self:
+        if self._shape != other._shape:
+            raise DataError("they were made with different options")
+        merged = type(self)(**self._shape)
+        merged._seen = self._seen + other._seen
+        return merged

@@ -90,8 +90,9 @@ Cardinality = Annotated[
     option("--cardinality", help="Size for this many ranges: 1000, 1e400, 2^64.", panel=SIZING, metavar="N"),
 ]
 Ldim = Annotated[int | None, count_option("--ldim", help="Size for this Littlestone dimension.", panel=SIZING)]
+SamplerName = Literal["reservoir", "bernoulli", "uniform"]
 SamplerChoice = Annotated[
-    Literal["reservoir", "bernoulli", "uniform"] | None,
+    SamplerName | None,
     option("--sampler", help="Default: reservoir. The others need the stream's length.", panel=SIZING),
 ]
 Seed = Annotated[
@@ -106,6 +107,9 @@ Seed = Annotated[
 OutputChoice = Annotated[Output | None, option("--output", "-o", help="Default: table.", panel=OUTPUT)]
 Json = Annotated[bool, option("--json", help="Short for -o json.", panel=OUTPUT)]
 Plot = Annotated[bool, option("--plot", help="Draw a chart above the table.")]
+Budget = Annotated[
+    int | None, count_option("--budget", help="Steps allowed in the search for a family's dimension. Default: 5e6.")
+]
 Checks = Annotated[
     list[str] | None,
     option("--check", help="An alert such as p99<250 or share<5%. Exit 3: violated, 4: unsettled.", metavar="TEST"),

@@ -22,8 +22,10 @@ COMMANDS = {
     "center-point": "Ask",
     "sample": "Ask",
     "bound": "Size and check",
+    "attack": "Size and check",
     "merge": "Saved state",
     "inspect": "Saved state",
+    "learn": "Model",
 }
 
 

@@ -62,6 +62,8 @@ class Request:
     most_numbers: int | None = None
     all_needed: bool = True
     prefers_columns: bool = False
+    # Names that mark a row as the header, where fields go by position and all are text.
+    likely_names: tuple[str, ...] = ()
 
     @property
     def fields(self) -> tuple[str, ...]:

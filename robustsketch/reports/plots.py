@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from robustsketch.arrays import Floats
+from robustsketch.arrays import Floats, Ints
 from robustsketch.reports.as_table import display_width, pad
 from robustsketch.reports.cells import brief
 from robustsketch.reports.report import Canvas
@@ -101,3 +101,20 @@ def scatter(names: Sequence[str], xs: Floats, ys: Floats, mark: Sequence[float],
     lines[row] = lines[row][:column] + canvas.paint("X", _BOLD_RED) + lines[row][column + 1 :]
     heading = f"{names[0]} across, {names[1]} up; X is the center ({brief(mark[0])}, {brief(mark[1])})"
     return "".join(f"{line}\n" for line in [_fit(heading, canvas.width), *lines])
+
+
+def distributions(title: str, sent: Ints, sampled: Ints, canvas: Canvas) -> str:
+    """Counts of each value, in order, in a stream and in its sample. Values are spaced by their rank in the stream."""
+    stream, sample = (100 * np.cumsum(np.append(0, counts)) / max(counts.sum(), 1) for counts in (sent, sampled))
+    gap = sample - stream
+    reach = max(float(np.abs(gap).max()), 0.1) * 1.05
+    axis = {"x_min": -1, "x_max": 101, "x_unit": "%", "y_unit": "%", "lines": True}
+    colours = {"color": ["cyan", "red"]} if canvas.colour else {}
+    lines = [
+        _fit(f"{title}: share at or below each rank", canvas.width),
+        _fit("The straight line is the stream, and the other the sample", canvas.width),
+        *_draw([stream, stream], [stream, sample], canvas, y_min=-1, y_max=101, **axis, **colours),
+        _fit("The sample's share less the stream's", canvas.width),
+        *_draw([stream], [gap], canvas, height=_HEIGHT // 2, y_min=-reach, y_max=reach, **axis),
+    ]
+    return "".join(f"{line}\n" for line in lines)

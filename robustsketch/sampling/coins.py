@@ -20,6 +20,9 @@ class Coins:
         self._label = label
         self._draws = 0
 
+    def branch(self, label: str) -> "Coins":
+        return Coins(self.seed, f"{self._label}/{label}")
+
     def bytes(self, count: int) -> bytes:
         if self.seed is None:
             return os.urandom(count)
@@ -87,3 +90,22 @@ class Coins:
             drawn = np.sort(drawn.astype(np.int32) if population < 2**31 else drawn)
             chosen = drawn[np.concatenate([[True], drawn[1:] != drawn[:-1]])].astype(np.int64)
         return np.delete(chosen, self.subset(len(chosen), len(chosen) - count)) if len(chosen) > count else chosen
+
+
+class Dice:
+    """One uniform number for each record, in an order that does not depend on how records are batched."""
+
+    def __init__(self, coins: Coins) -> None:
+        self._coins = coins
+        self._ready = np.empty(0)
+        self._run = 256
+
+    def peek(self, count: int) -> Floats:
+        while len(self._ready) < count:
+            self._ready = np.concatenate([self._ready, self._coins.uniform(self._run)])
+            self._run = min(2 * self._run, 1 << 16)
+        return self._ready[:count]
+
+    def next(self, count: int) -> Floats:
+        numbers, self._ready = self.peek(count), self._ready[count:]
+        return numbers

@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike, NDArray
 from robustsketch.arrays import Ints
 from robustsketch.errors import DataError
 from robustsketch.sampling import memory
-from robustsketch.sampling.samplers import Sampler
+from robustsketch.sampling.samplers import Picks, Sampler
 from robustsketch.text import byte_size
 
 
@@ -61,10 +61,10 @@ class Sample:
     def planned_bytes(self) -> int:
         return (self.sampler.capacity or 0) * self._row_bytes
 
-    def add(self, batch: Sequence[Column]) -> None:
+    def add(self, batch: Sequence[Column]) -> list[Picks]:
         picks = self.sampler.offer(len(batch[0]))
         if not picks:
-            return
+            return picks
         self._usable = None
         self._make_room()
         pairs = list(zip(self._columns, batch, strict=True))
@@ -74,6 +74,7 @@ class Sample:
                 kept.put(slots, column.take(rows))
         self._text_at_most += sum(column.nbytes for kept, column in pairs if kept.dtype.hasobject)
         self._check_memory()
+        return picks
 
     def _make_room(self) -> None:
         size, room = self.sampler.size, len(self._columns[0])

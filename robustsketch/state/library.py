@@ -34,8 +34,8 @@ def save(sketch: Summariser, path: str | os.PathLike[str]) -> None:
 def load(path: str | os.PathLike[str]) -> Any:
     """The sketch in a state file, of the class that it was saved from, ready to be asked or fed."""
     summary = load_summary(os.fspath(path))
-    if summary.sketch._kind == "sample":
-        raise DataError("this state holds whole records; print them with: robustsketch sample --load FILE")
+    if (kind := summary.sketch._kind) in ("sample", "learn"):
+        raise DataError(f"this state has no Python class; read it with: robustsketch {kind} --load FILE")
     return _sketch(summary)
 
 

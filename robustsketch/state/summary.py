@@ -24,6 +24,7 @@ KINDS = {
     "heavy-hitters": "queries.heavy_hitters.HeavyHitters",
     "center-point": "queries.center.CenterPoint",
     "sample": "queries.records.Records",
+    "learn": "games.learning.Learner",
 }
 
 

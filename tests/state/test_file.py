@@ -52,6 +52,7 @@ def test_a_loaded_state_gives_the_same_report(rs, command, sizing):
 def test_version_1_files_open_whole(rs, name):
     command, rows, records = (EXPECTED[name][key] for key in ("command", "rows", "records"))
     shutil.copy(FIXTURES / name, "s")
+    shutil.copy(FIXTURES / "sets.txt", "sets.txt")
     report = rs(f"{command} --load s --json").report
     assert (report["records"], len(report["rows"])) == (records, len(rows))
     for row, expected in zip(report["rows"], rows, strict=True):

@@ -87,6 +87,23 @@ def _report(goal: Goal, rules: list[Rule], chosen: str, epsilon: float, size: in
     return Report("bound", columns, rows, [row["k" if size is None else "epsilon"]], facts, table)
 
 
+def _measure(path: str, budget: int | None, length: int) -> tuple[list[Family], list[str], Row]:
+    """Both counts of a finite family, with the lines and the JSON facts that describe it."""
+    from robustsketch.bounds.dimensions import DEFAULT_BUDGET, dimensions
+    from robustsketch.bounds.set_systems import read_sets
+
+    system = read_sets(path)
+    vc, littlestone = dimensions(system, DEFAULT_BUDGET if budget is None else budget)
+    size, points = len(system.sets), len(system.members)
+    lines = [f"|R| = {size:,} on {plural(points, 'point')}; VC dimension {vc}; Littlestone dimension {littlestone}."]
+    if vc.low < vc.high or littlestone.low < littlestone.high:
+        lines.append("The search ran out of --budget. Both ends of each range are proved.")
+    facts: Row = {"cardinality": size, "points": points}
+    for name, (low, high) in (("vc", vc), ("ldim", littlestone)):
+        facts |= {name: low if low == high else None, f"{name}_low": low, f"{name}_high": high}
+    return families.described(str(size), littlestone.high, length), [*lines, ""], facts
+
+
 def command(
     epsilon: arguments.Epsilon = None,
     delta: arguments.Delta = None,
@@ -131,6 +148,10 @@ def command(
     ] = None,
     bits: Annotated[int | None, count_option("--bits", help="Bits in a value. Default: 64.", panel=FAMILY)] = None,
     dims: Annotated[int | None, count_option("--dims", help="Values in a record. Default: 1.", panel=FAMILY)] = None,
+    sets: Annotated[
+        str | None, option("--sets", help="A finite family: one set a line, or JSON.", panel=FAMILY, metavar="FILE")
+    ] = None,
+    budget: arguments.Budget = None,
     constant: Annotated[
         float | None,
         option(
@@ -150,6 +171,12 @@ def command(
         if value is not None and not 1 <= value <= LONGEST_STREAM:
             raise UsageError(f"--{name} must be from 1 to 2^63, not {value}")
     counts = families.described(cardinality, ldim, length or LONGEST_STREAM)
+    lines: list[str] = []
+    facts: Row = {}
+    if sets is not None:
+        if counts or family:
+            raise UsageError("--sets is the whole family, so it goes without --cardinality, --ldim and --family")
+        counts, lines, facts = _measure(sets, budget, length or LONGEST_STREAM)
     if family or not counts:
         name = family or ("thresholds" if threshold is None else "singletons")
         counts.append(families.named(name, dims or 1, bits or VALUE_BITS, length or LONGEST_STREAM))
@@ -162,11 +189,15 @@ def command(
     sizes.check_epsilon(epsilon, threshold)
 
     rules = [goal.paper(), goal.sharp()]
-    if not (continuous or net or threshold or ldim is not None) and family in (None, "thresholds"):
+    if not (continuous or net or threshold or sets or ldim is not None) and family in (None, "thresholds"):
         rules.append(goal.static())
     if constant is not None:
         if ldim is None or not 0 < constant < 1e9:
             raise UsageError("--constant must be above 0 and below 1e9, and goes with --ldim")
         rules.append(goal.asymptotic(constant, ldim))
     chosen = bound or ("sharp" if net or threshold else "paper")
-    console.show(_report(goal, rules, chosen, epsilon, size, dims or 1), chosen_output(output, json))
+    report = _report(goal, rules, chosen, epsilon, size, dims or 1)
+    report.facts |= facts
+    if report.table:
+        report.table.above[:0] = lines
+    console.show(report, chosen_output(output, json))

@@ -29,7 +29,11 @@ def describe(command: str, summary: "Summary") -> Report:
         "seeded": sketch._seeded,
         "sources": len(sketch._lineage),
     }
-    sizing = asdict(sketch.info) if isinstance(sketch, Sketch) else sketch._dump()[0]["shape"]
+    sizing = (
+        asdict(sketch.info)
+        if isinstance(sketch, Sketch)
+        else {name: value for name, value in sketch._dump()[0]["shape"].items() if not isinstance(value, list)}
+    )
     rows = [
         {
             "file": mark.path,

@@ -65,7 +65,7 @@ def split_as(layout: Layout, data: bytes, start: int, request: Request, options:
     width = usual_width(rows)
     while rows and rows[0].line.text.startswith(b"#") and len(rows[0].cells) != width:
         comments.append(rows.pop(0).line)
-    header = NO_HEADER if options.header is False else find_header(rows, request.names)
+    header = NO_HEADER if options.header is False else find_header(rows, request.names or request.likely_names)
     if options.header and rows and header.evidence < Evidence.TYPES:
         header = Header(next(i for i, row in enumerate(rows) if len(row.cells) >= width), Evidence.NAMES)
     # Where the guess is weak, taking a record for a header is the worse mistake, unless names are needed.

@@ -1,0 +1,148 @@
+"""`robustsketch attack`"""
+
+from contextlib import closing
+from importlib import import_module
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from robustsketch.bounds import sizes
+from robustsketch.cli import arguments, console
+from robustsketch.cli.arguments import chosen_output, count_option, option
+from robustsketch.errors import UsageError
+from robustsketch.reports.report import Canvas, Report, Row, Table, Verbatim
+from robustsketch.text import encode, plural, quote
+
+if TYPE_CHECKING:
+    from robustsketch.cli.attacks import Contest
+    from robustsketch.games.game import Outcome
+
+_ON_A_SAMPLE = ("delta", "sampler", "size", "continuous", "plot", "save_stream")
+# Each strategy is the function of its name in a module of this package, and takes these options.
+STRATEGIES: dict[str, tuple[str, tuple[str, ...]]] = {
+    "phases": ("attacks", _ON_A_SAMPLE),
+    "bisect": ("attacks", (*_ON_A_SAMPLE, "bits", "halving")),
+    "tree": ("attacks", (*_ON_A_SAMPLE, "sets", "budget")),
+}
+
+
+def _conclusion(contest: "Contest", rows: list[Row]) -> str:
+    def failed(row: Row) -> str:
+        return f"{row['sizing']} failed in {row['failures'] or 'none'}"
+
+    weak, robust = ([row for row in rows if (row["sizing"] in contest.robust) == kind] for kind in (False, True))
+    whole = all(row["k"] >= contest.facts["length"] for row in robust)
+    if any(row["failures"] for row in robust):
+        held = " and ".join(map(failed, robust))
+    else:
+        held = f"{' and '.join(row['sizing'] for row in robust)} held in all{', by keeping every record' * whole}"
+    games = plural(rows[0]["trials"], "game")
+    return f"Of {games}, with an error of {contest.epsilon:g} allowed, {', '.join(map(failed, weak))}, and {held}."
+
+
+def _plot(name: str, outcome: "Outcome", canvas: Canvas) -> str:
+    import numpy as np
+
+    from robustsketch.reports.plots import distributions
+
+    values, sent = np.unique(outcome.stream, return_counts=True)
+    sampled = np.bincount(values.searchsorted(outcome.sample), minlength=len(values))
+    return distributions(f"The worst game against {name}", sent, sampled, canvas)
+
+
+def _save_stream(path: str, outcome: "Outcome") -> None:
+    from decimal import Decimal
+
+    from robustsketch.state import files
+
+    def line(record: Any) -> bytes:
+        # str() refuses very large integers.
+        return encode(f"{Decimal(record):f}\n" if isinstance(record, int) else f"{record}\n")
+
+    files.replace(path, map(line, outcome.stream.tolist()), files.SHARED, locked=False)
+
+
+def _report(strategy: str, contest: "Contest") -> Report:
+    rows = [tally.row(contest.epsilon) for tally in contest.tallies]
+    remarks, facts = contest.remarks()
+    lines = [[Verbatim(f"{cell:.3g}") if isinstance(cell, float) else cell for cell in row.values()] for row in rows]
+    table = Table(list(rows[0]), lines, [contest.heading])
+    facts = {"strategy": strategy, "epsilon": contest.epsilon, **contest.facts, **facts}
+    return Report(
+        "attack",
+        list(rows[0]),
+        rows,
+        [row["failures"] for row in rows],
+        facts,
+        table,
+        [*remarks, _conclusion(contest, rows)],
+    )
+
+
+def command(
+    strategy: Annotated[
+        str, typer.Argument(help=f"{', '.join(STRATEGIES)}. Default: phases.", metavar="[STRATEGY]", show_default=False)
+    ] = "phases",
+    epsilon: Annotated[
+        float | None,
+        option("--epsilon", "-e", help="A game is lost above this error. Default: by strategy.", metavar="E"),
+    ] = None,
+    delta: arguments.Delta = None,
+    sampler: Annotated[arguments.SamplerName | None, option("--sampler", help="Default: by strategy.")] = None,
+    length: Annotated[int | None, count_option("--length", "-n", help="Records in a game.")] = None,
+    trials: Annotated[int | None, count_option("--trials", help="Games against each defence.")] = None,
+    size: Annotated[int | None, count_option("--size", "-k", help="Play against this sample size too.")] = None,
+    continuous: Annotated[bool, option("--continuous", help="Take the worst error after any record.")] = False,
+    bits: Annotated[int | None, count_option("--bits", help="For bisect: bits in a record. Default: 4096.")] = None,
+    halving: Annotated[bool, option("--halving", help="For bisect: always cut the range in the middle.")] = False,
+    sets: Annotated[
+        str | None, option("--sets", help="For tree: the family, one set a line or JSON.", metavar="FILE")
+    ] = None,
+    budget: arguments.Budget = None,
+    plot: arguments.Plot = False,
+    save_stream: Annotated[
+        str | None, option("--save-stream", help="Write the stream of the worst lost game here.", metavar="FILE")
+    ] = None,
+    seed: Annotated[
+        int | None, option("--seed", help="Repeat a run. The adversary is not told it.", metavar="N")
+    ] = None,
+    output: arguments.OutputChoice = None,
+    json: arguments.Json = False,
+    quiet: arguments.Quiet = False,
+) -> int:
+    """Watch an adaptive adversary beat the textbook method, and fail against the robust one."""
+    given = dict(locals())
+    from robustsketch.cli.attacks import Asked
+    from robustsketch.cli.interrupts import Interrupts
+    from robustsketch.cli.progress import Progress
+
+    if strategy not in STRATEGIES:
+        raise UsageError(f"there is no strategy {quote(strategy)}; choose from {', '.join(STRATEGIES)}")
+    module, allowed = STRATEGIES[strategy]
+    for name in sorted({name for _, names in STRATEGIES.values() for name in names} - set(allowed)):
+        if given[name]:
+            raise UsageError(f"--{name.replace('_', '-')} does not go with the {strategy} strategy")
+    if 0 in (length, trials, size, bits):
+        raise UsageError("--length, --trials, --size and --bits must be 1 or more")
+    chosen = chosen_output(output, json, plot)
+    epsilon = None if epsilon is None else sizes.check_epsilon(epsilon)
+    asked = Asked(
+        epsilon, 0.01 if delta is None else delta, sampler, length, size, continuous, bits, halving, sets, budget, seed
+    )
+    contest: Contest = getattr(import_module(f"robustsketch.cli.{module}"), strategy.replace("-", "_"))(asked)
+
+    with Interrupts() as interrupts, closing(Progress(quiet=quiet)) as progress:
+        for played, _ in enumerate(contest.rounds, 1):
+            progress.advance(played, trials or contest.trials, " rounds")
+            if played == (trials or contest.trials) or interrupts.stop.is_set():
+                break
+    report = _report(strategy, contest)
+    weakest = max(contest.tallies, key=lambda tally: max(tally.errors))
+    if (worst := weakest.worst) is not None:
+        report.plot = (lambda canvas: _plot(weakest.name, worst, canvas)) if plot else None
+        if save_stream and worst.error > contest.epsilon:
+            _save_stream(save_stream, worst)
+        elif save_stream:
+            progress.note("no game was lost, so no stream is written")
+    console.show(report, chosen)
+    return interrupts.exit_code

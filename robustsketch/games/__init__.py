@@ -1,0 +1,1 @@
+"""The adaptive game, its strategies, and online learning."""

@@ -86,7 +86,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--folder", type=Path, default=HERE / "work", help="where inputs and peers are kept")
     parser.add_argument("--only", default="", help="a pattern for the workloads to run")
-    parser.add_argument("--rounds", type=int, default=7)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--slow-rounds", type=int, default=1, help="rounds for commands that take a minute or so")
     parser.add_argument("--quick", action="store_true", help="leave those out")
     parser.add_argument("--scale", default="1", help="multiplies the number of records")

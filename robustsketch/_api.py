@@ -1,5 +1,12 @@
 """Where each public name lives."""
 
+from robustsketch.coresets.clustering import Clustering as Clustering
+from robustsketch.coresets.clustering import Clusters as Clusters
+from robustsketch.coresets.low_rank import Component as Component
+from robustsketch.coresets.low_rank import LowRank as LowRank
+from robustsketch.coresets.regression import Fit as Fit
+from robustsketch.coresets.regression import Regression as Regression
+from robustsketch.coresets.sparsifier import Sparsifier as Sparsifier
 from robustsketch.games.game import Outcome as Outcome
 from robustsketch.games.game import View as View
 from robustsketch.games.game import play as play
@@ -20,3 +27,5 @@ from robustsketch.queries.sketch import SampleInfo as SampleInfo
 from robustsketch.state.library import load as load
 from robustsketch.state.library import merge as merge
 from robustsketch.state.library import save as save
+from robustsketch.switching.distinct import Distinct as Distinct
+from robustsketch.switching.distinct import Estimate as Estimate

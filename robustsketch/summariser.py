@@ -58,8 +58,12 @@ class Summariser(ABC):
         """The inverse of `_dump`. Raises KeyError, TypeError or ValueError if they do not fit together."""
 
     def _expect(self, count: int) -> None:
-        """A hint that `count` records will come before anything is asked. 0 withdraws it."""
+        """A hint that at least `count` records will come before anything is asked."""
         return
+
+    def _stop_expecting(self) -> bool:
+        """Whether fewer came, so that it now holds less than it would have without the hint."""
+        return False
 
     def _unusable(self) -> tuple[int, int, int]:
         """Of the records taken in, an estimate of how many were missing, filtered and malformed."""

@@ -110,6 +110,9 @@ Plot = Annotated[bool, option("--plot", help="Draw a chart above the table.")]
 Budget = Annotated[
     int | None, count_option("--budget", help="Steps allowed in the search for a family's dimension. Default: 5e6.")
 ]
+Coreset = Annotated[
+    str | None, option("--coreset", help="Write the rows that were kept, with their weights, as CSV.", metavar="FILE")
+]
 Checks = Annotated[
     list[str] | None,
     option("--check", help="An alert such as p99<250 or share<5%. Exit 3: violated, 4: unsettled.", metavar="TEST"),

@@ -1,12 +1,8 @@
-"""The entry point, and the one place where errors become exit codes."""
+"""The list of commands, and the one place where errors become exit codes."""
 
-import contextlib
-import gc
-import os
-import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated, NoReturn
+from typing import Annotated
 
 import typer
 
@@ -25,6 +21,11 @@ COMMANDS = {
     "attack": "Size and check",
     "merge": "Saved state",
     "inspect": "Saved state",
+    "cluster": "Model",
+    "regress": "Model",
+    "low-rank": "Model",
+    "sparsify": "Model",
+    "distinct": "Model",
     "learn": "Model",
 }
 
@@ -87,17 +88,3 @@ def run(arguments: Sequence[str]) -> int:
 def _fail(message: str, code: int) -> int:
     console.tell(f"error: {message}")
     return code
-
-
-def main() -> NoReturn:
-    # A pool of BLAS threads takes longer to start than most runs would gain from it.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports make many objects and no garbage, and a worker should not wait long for the GIL between two blocks.
-    gc.set_threshold(100_000)
-    sys.setswitchinterval(0.0005)
-    code = run(sys.argv[1:])
-    for stream in (sys.stdout, sys.stderr):
-        with contextlib.suppress(OSError, AttributeError):
-            stream.flush()
-    # All is written. Freeing a large sample object by object would only keep the user waiting.
-    os._exit(code)

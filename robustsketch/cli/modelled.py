@@ -1,12 +1,17 @@
 """What the commands that do not answer from a uniform sample have in common."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from robustsketch.cli.arguments import option
 from robustsketch.cli.question import Question
 from robustsketch.cli.sampled import require_same
+from robustsketch.reports.cells import brief
+from robustsketch.reports.report import Report, Verbatim
+from robustsketch.text import encode, percent, plural
 
 if TYPE_CHECKING:
+    from robustsketch.arrays import Floats
     from robustsketch.reading.numbers import Note
     from robustsketch.summariser import Model, Summariser
 
@@ -39,3 +44,35 @@ class ModelQuestion(Question[ModelType]):
         for name in self.options.keys() & saved._shape.keys():
             require_same(name, self.options[name], saved._shape[name])
             self.options[name] = saved._shape[name]
+
+    def kept_report(self, report: Report, model: "Model", kept: int, noun: str, quantity: str) -> Report:
+        """Adds what was kept, and what is proved and what is only measured of it."""
+        epsilon, exact = model._shape["epsilon"], kept == model.seen
+        report.facts = {"kept": kept, "exact": exact, "epsilon": epsilon, "guarantee": "measured", **report.facts}
+        report.promise = f"Every {noun} was kept, so nothing is lost to sampling."
+        if not exact:
+            report.promise = (
+                f"Kept {plural(kept, noun)}, by a method whose robustness is published. "
+                f"That {quantity} is within {percent(epsilon)} at this size is measured, not proved."
+            )
+        return report
+
+
+def write_coreset(path: str, names: Sequence[str], rows: "Floats", weights: "Floats") -> None:
+    from robustsketch.reports import as_csv
+    from robustsketch.state import files
+
+    weight = next(name for name in ("weight", *(f"weight_{n}" for n in range(len(names) + 1))) if name not in names)
+    lines = as_csv.lines(
+        [[*names, weight], *([*row, w] for row, w in zip(rows.tolist(), weights.tolist(), strict=True))]
+    )
+    files.replace(path, [encode(lines)], files.SHARED, locked=False)
+
+
+def model_epsilon(what: str, default: float) -> Any:
+    return option("--epsilon", "-e", help=f"The relative error aimed for in {what}. Default: {default}.", metavar="E")
+
+
+def figure(value: float) -> Verbatim:
+    """For a table: six digits of a number that is an estimate."""
+    return Verbatim(brief(value))

@@ -10,7 +10,7 @@ import typer
 from robustsketch.cli import arguments
 from robustsketch.cli.arguments import LASTING, OUTPUT, SIZING, count_option, option, split_commas
 from robustsketch.errors import UsageError
-from robustsketch.reading.request import Condition, FormatName, InputOptions
+from robustsketch.reading.request import Condition, FormatName, InputOptions, Request
 from robustsketch.text import quote
 
 if TYPE_CHECKING:
@@ -142,11 +142,26 @@ class Stream:
             raise UsageError("--scheduler takes named files that the workers can reach, and goes without --every")
         if "" in (self.state, self.write, self.scheduler, self.every):
             raise UsageError("--state, --write, --scheduler and --every cannot be empty")
-        read = {
-            os.path.realpath(path) for path in [*(self.files or []), *(self.load or []), *filter(None, [self.state])]
-        }
-        if self.write and os.path.realpath(self.write) in read:
-            raise UsageError("--write would replace a file that this run reads; name another")
+        self.refuse_to_overwrite("--write", self.write)
+
+    def refuse_to_overwrite(self, name: str, path: str | None) -> None:
+        read = [*(self.files or []), *(self.load or []), *filter(None, [self.state])]
+        if path and os.path.realpath(path) in map(os.path.realpath, read):
+            raise UsageError(f"{name} would write to a file that this run reads; name another")
+
+    def unless_loading(self, *fields: str) -> tuple[str, ...]:
+        """Default fields, which a loaded state's own take the place of."""
+        return () if self.load else fields
+
+    @property
+    def key_request(self) -> Request:
+        """The fields as one key: those of -f, or else the groups of --regex, or else the whole line."""
+        if self.regex is None or self.fields:
+            return Request(keys=self.fields, whole=None if self.fields else "line")
+        from robustsketch.reading.formats import format_for
+        from robustsketch.reading.formats.base import Layout
+
+        return Request(keys=tuple(format_for(Layout("regex", regex=self.regex)).field_names([])))
 
     @property
     def interval(self) -> Interval | None:

@@ -8,6 +8,7 @@ from robustsketch.errors import DataError
 from robustsketch.reading.binding import Found
 from robustsketch.reading.fields import fold
 from robustsketch.reading.formats.base import Layout
+from robustsketch.reading.request import Request
 from robustsketch.state.collecting import Task
 from robustsketch.state.summary import Context, Summary
 from robustsketch.text import listing, quote
@@ -22,6 +23,13 @@ def _are_same(given: tuple[str, ...], labels: list[str], asked: list[str]) -> bo
     return len(given) == len(labels) and all(
         _place(name, [a], [b]) == 0 for name, a, b in zip(given, labels, asked, strict=True)
     )
+
+
+def _numbers_fit(request: Request, found: Found) -> bool:
+    """The fields that are left to be picked are whichever the state has."""
+    named = len(request.numbers) if request.pick_numbers else len(found.numbers)
+    same = _are_same(request.numbers, found.numbers[:named], found.asked[:named])
+    return same and request.number_count in (None, len(found.numbers))
 
 
 def _filters(context: Context) -> str:
@@ -45,7 +53,8 @@ def _other_fields(found: Found, given: tuple[str, ...]) -> DataError:
 def _name_fields(summary: Summary, given: Context, task: Task) -> None:
     """A sketch that was fed from Python has columns but no names."""
     numbers, keys = summary.sketch._widths
-    names = list(task.request.numbers) if len(task.request.numbers) == numbers else [str(n + 1) for n in range(numbers)]
+    positions = [str(n + 1) for n in range(numbers + keys) if str(n + 1) not in task.request.keys]
+    names = list(task.request.numbers) if len(task.request.numbers) == numbers else positions[:numbers]
     key_names = (
         list(task.request.keys) if len(task.request.keys) == keys else [str(numbers + n + 1) for n in range(keys)]
     )
@@ -68,12 +77,7 @@ def resume(question: Question[Any], task: Task, summary: Summary) -> None:
             summary.context = replace(given, positions=summary.context.positions)
             return
     found = summary.context.found
-    numbers_fit = (
-        _are_same(request.numbers, found.numbers, found.asked)
-        if request.numbers
-        else (request.number_count in (None, len(found.numbers)))
-    )
-    if not (numbers_fit and _are_same(request.keys, found.keys, found.asked_keys)):
+    if not (_numbers_fit(request, found) and _are_same(request.keys, found.keys, found.asked_keys)):
         raise _other_fields(found, (*request.numbers, *request.keys))
     _check_filters(summary.context, given, may_be_left_out=False)
 
@@ -91,6 +95,8 @@ def ask_anew(question: Question[Any], task: Task, summary: Summary) -> Summary:
     found = summary.context.found
     _check_filters(summary.context, task.context(), may_be_left_out=True)
     places = [_place(name, found.numbers, found.asked) for name in request.numbers] or list(range(len(found.numbers)))
+    if request.pick_numbers and _numbers_fit(request, found):
+        places = list(range(len(found.numbers)))
     columns = [place for place in places if place is not None]
     every_column = columns == list(range(len(found.numbers)))
     if len(columns) < len(places) or not (every_column or question.borrows_from):

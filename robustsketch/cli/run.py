@@ -2,6 +2,7 @@
 
 import os
 import time
+from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
@@ -15,6 +16,7 @@ from robustsketch.cli.options import Stream
 from robustsketch.cli.progress import Progress
 from robustsketch.cli.question import Question, Setting
 from robustsketch.errors import DataError, UsageError
+from robustsketch.reading.forecast import forecast_lines
 from robustsketch.reading.inputs import Input
 from robustsketch.reading.opening import is_archive_file
 from robustsketch.reading.reader import Machinery, Reader, check_options, usable_cores
@@ -27,8 +29,8 @@ from robustsketch.state.collecting import Collector, Task
 from robustsketch.state.summary import Summary, load_summary
 from robustsketch.text import listing, plural, printable
 
-# At the default size, reading this much again takes about as long as the sampler saves.
-_WORTH_COUNTING_BYTES = 2 * 10**9
+# A guess that is too high means reading everything again, and one that is a little low costs next to nothing.
+_CAUTION = 0.85
 
 
 def run(question: Question[Any], stream: Stream) -> int:
@@ -83,13 +85,9 @@ class _Run:
         one_answer = self.question.has_reservoir and not (self.stream.state or self.every)
         if one_answer and len(self.paths) > 1 and all(map(is_archive_file, self.paths)):
             return self._on_threads()
-        expected = self._count() if one_answer and self._is_worth_counting() else 0
-        context = saved.context if saved else self.task.context()
-        sketch = saved.sketch if saved and saved.sketch.seen else None
-        collector = Collector(self.task, self.paths, context, sketch, self.progress.note, self.machinery)
         if STANDARD_INPUT in self.paths and console.is_terminal(0):
             self.progress.note("waiting for input: type records and press Ctrl-D, or name a file (see --help)")
-        return self._collect(collector, expected)
+        return self._collect(saved, foresee=one_answer)
 
     def _load(self, paths: list[str]) -> Summary:
         from robustsketch.cli.resuming import ask_anew
@@ -119,14 +117,24 @@ class _Run:
         )
         return summary
 
-    def _is_worth_counting(self) -> bool:
-        """A count spares the parsing of records that would be evicted, at the price of reading everything twice."""
-        sizes = [regular_size(path) for path in self.paths]
-        if not self.task.options.skim or None in sizes or STANDARD_INPUT in self.paths:
-            return False
-        if self.task.options.regex is not None or not kernel_names():
-            return True
-        return sum(size or 0 for size in sizes) < _WORTH_COUNTING_BYTES and not any(map(is_archive_file, self.paths))
+    def _expectation(self, reader: Reader) -> Callable[[], int]:
+        """Knowing the length spares the work on records that would only be evicted.
+
+        Where parsing is slow and skimmed, a count is worth its price. Otherwise a cautious guess does. A seeded run
+        makes none, so that a file and a pipe give it the same sample.
+        """
+        options, plain_files = self.task.options, reader.total_bytes is not None and STANDARD_INPUT not in self.paths
+        if options.skim and plain_files and (options.regex is not None or not kernel_names()):
+            count = self._count()
+            return lambda: count
+        steady = options.skim or not (self.task.request.conditions or options.regex)
+        lines = forecast_lines(self.paths) if steady and self.task.seed is None else 0
+
+        def guess() -> int:
+            usable = reader.tally.used / max(sum(given.place.line - 1 for given in reader.inputs), 1)
+            return int(_CAUTION * lines * usable) if usable > _CAUTION else 0
+
+        return guess
 
     def _count(self) -> int:
         inputs = [Input(path) for path in self.paths]
@@ -142,11 +150,14 @@ class _Run:
             os.lseek(0, start, os.SEEK_SET)
         return counter.tally.used
 
-    def _collect(self, collector: Collector, expected: int) -> str:
+    def _collect(self, saved: Summary | None, *, foresee: bool) -> str:
+        context = saved.context if saved else self.task.context()
+        sketch = saved.sketch if saved and saved.sketch.seen else None
+        collector = Collector(self.task, self.paths, context, sketch, self.progress.note, self.machinery)
         reader, every, verdict = collector.reader, self.every, checks.HOLDS
         due = time.monotonic() + (every.seconds if every and every.seconds else float("inf"))
         reported: int | None = None
-        with closing(collector.steps(expected)) as steps:
+        with closing(collector.steps(self._expectation(reader) if foresee else int)) as steps:
             for _ in steps:
                 self.progress.advance(reader.bytes_read, reader.total_bytes)
                 now, records = time.monotonic(), reader.tally.records
@@ -159,6 +170,9 @@ class _Run:
                     while every.seconds and due <= time.monotonic():
                         due += every.seconds
         self.progress.close()
+        if collector.fell_short and not self.stop.is_set():
+            del collector, reader, steps
+            return self._collect(saved, foresee=False)
         collector.review(interrupted=self.stop.is_set())
         if reported == reader.tally.records:
             self._save(collector.summary())

@@ -11,7 +11,7 @@ from typing import Any, Unpack
 
 from robustsketch.bounds import families, sizes
 from robustsketch.errors import UsageError
-from robustsketch.queries.inputs import Key, Keys, as_written, key_column
+from robustsketch.queries.inputs import Key, Keys, as_written, key_columns
 from robustsketch.queries.lemma import Count
 from robustsketch.queries.numeric import check_width
 from robustsketch.queries.sketch import Sketch
@@ -55,16 +55,7 @@ class HeavyHitters(Sketch):
 
     def update(self, keys: Keys | Iterable[tuple[Key | None, ...]]) -> None:
         """Takes in a key or many: with several fields, a tuple or many. None and empty text are missing."""
-        if self._fields == 1:
-            columns = [key_column(keys)]
-        else:
-            rows: Any = list(keys) if isinstance(keys, Iterable) else [keys]
-            rows = [rows] if rows and not isinstance(rows[0], tuple | list) and not hasattr(rows[0], "shape") else rows
-            if any(len(row) != self._fields for row in rows):
-                raise UsageError(f"each key must have {self._fields} fields")
-            columns = [key_column([row[field] for row in rows]) for field in range(self._fields)]
-        usable = sum(column.astype(bool).astype(int) for column in columns) == self._fields
-        self._add([column[usable] for column in columns])
+        self._add(key_columns(keys, self._fields))
 
     def hitters(self) -> list[Hitter]:
         """The keys whose share may reach the threshold, the largest first."""

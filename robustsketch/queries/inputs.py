@@ -58,3 +58,17 @@ def key_column(keys: Any) -> Objects:
     if isinstance(keys, str | bytes) or not isinstance(keys, Iterable):
         keys = [keys]
     return np.fromiter(map(key_bytes, keys), dtype=object)
+
+
+def key_columns(keys: Any, fields: int) -> list[Objects]:
+    """One key or many, each a tuple if there are several fields. Those with a missing field are left out."""
+    if fields == 1:
+        columns = [key_column(keys)]
+    else:
+        rows: Any = list(keys) if isinstance(keys, Iterable) else [keys]
+        rows = [rows] if rows and not isinstance(rows[0], tuple | list | np.ndarray) else rows
+        if any(len(row) != fields for row in rows):
+            raise UsageError(f"each key must have {fields} fields")
+        columns = [key_column([row[field] for row in rows]) for field in range(fields)]
+    usable = np.logical_and.reduce([column.astype(bool) for column in columns])
+    return [column[usable] for column in columns]

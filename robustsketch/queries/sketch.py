@@ -86,8 +86,11 @@ class Sketch(Summariser):
     def _expect(self, count: int) -> None:
         sampler = self._sample.sampler
         if isinstance(sampler, Reservoir):
-            sampler.stop_expecting()
             sampler.expect(count)
+
+    def _stop_expecting(self) -> bool:
+        sampler = self._sample.sampler
+        return isinstance(sampler, Reservoir) and sampler.stop_expecting()
 
     def _unusable(self) -> tuple[int, int, int]:
         size = self._sample.sampler.size

@@ -30,6 +30,11 @@ class Texts:
     def nbytes(self) -> int:
         return len(self._block)
 
+    def in_place(self) -> tuple[memoryview, Ints, Ints] | None:
+        """The block, with each row's start and length in it, unless Python has rewritten some."""
+        starts, stops = self._spans.T.astype(np.int64)
+        return (self._block, starts, stops - starts) if self._rewritten is None else None
+
     def take(self, rows: Ints, /) -> Objects:
         spans = self._spans.take(rows, axis=0)
         if _HAS_SCANNER:

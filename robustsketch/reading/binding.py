@@ -45,6 +45,9 @@ class Found:
         """A numeric field's name, with its unit if it has one."""
         return self.numbers[index] + (f" ({unit})" if (unit := self.unit(index)) else "")
 
+    def described(self) -> list[dict[str, str | None]]:
+        return [{"field": name, "unit": self.unit(index)} for index, name in enumerate(self.numbers)]
+
     def include_coding(self, coding: Coding | None) -> None:
         kinds = {each and (each.encoding or "utf-8", each.carriage_returns) for each in (self.coding, coding)}
         self.coding = self.coding if len(kinds) == 1 else None
@@ -72,7 +75,9 @@ class Binder:
         self.header_only: Layout | None = None
         self._selection: Selection | None = None
         if found.layout is not None:
-            self.request = replace(request, numbers=tuple(found.asked), keys=tuple(found.asked_keys))
+            self.request = replace(
+                request, numbers=tuple(found.asked), keys=tuple(found.asked_keys), pick_numbers=False
+            )
 
     def bind(self, given: Input, name: str, head: bytes, *, whole_input: bool) -> Bound | None:
         """None if the input has no records."""
@@ -87,10 +92,9 @@ class Binder:
             self.header_only = layout
             return None
         request = self.request
-        if request.pick_numbers and not request.numbers:
-            request = replace(
-                request, numbers=numeric_fields(parser, records, request, self._note) if records else ("1",)
-            )
+        if request.pick_numbers:
+            picked = numeric_fields(parser, records, request, self._note) if records else ("1",)
+            request = replace(request, numbers=request.numbers + picked, pick_numbers=False)
         selection = select(parser, records, request, self.options, self._note, self.found.kinds, given.place.marks)
         for note in notes:
             self._note(f"{name}: {note}")

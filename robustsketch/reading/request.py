@@ -48,7 +48,7 @@ class Condition:
 class Request:
     """The columns of each batch: `numbers`, then `keys`, then the whole line or record if asked for.
 
-    With `pick_numbers`, the numeric fields of the first records are used: `number_count` of them, or
+    With `pick_numbers`, the other numeric fields of the first records follow `numbers`: `number_count` of them, or
     no more than `most_numbers`, if either is set.
     A record must have every number if `all_needed`, and otherwise any one.
     """
@@ -59,6 +59,7 @@ class Request:
     conditions: tuple[Condition, ...] = ()
     pick_numbers: bool = False
     number_count: int | None = None
+    fewest_numbers: int = 1
     most_numbers: int | None = None
     all_needed: bool = True
     prefers_columns: bool = False
@@ -80,7 +81,12 @@ class Request:
     @property
     def wants_several_columns(self) -> bool:
         beyond_first = any(position(field) not in (None, 1, -1) for field in self.fields)
-        return beyond_first or len(set(self.fields)) > 1 or (self.number_count or 0) > 1
+        return (
+            beyond_first
+            or (self.pick_numbers and bool(self.numbers))
+            or len(set(self.fields)) > 1
+            or (self.number_count or 0) > 1
+        )
 
 
 @dataclass(frozen=True)

@@ -64,9 +64,9 @@ def _columns(parser: Format, records: Sequence[bytes], locators: Sequence[Locato
 def numeric_fields(parser: Format, records: Sequence[bytes], request: Request, note: Note) -> tuple[str, ...]:
     """The fields to use when none was named."""
     names = parser.field_names(records)
-    if len(names) == 1 and not parser.keyed and (request.number_count or 1) == 1:
+    if len(names) == 1 and not parser.keyed and (request.number_count or 1) == 1 and not request.numbers:
         return (names[0],)
-    taken = {resolve(key, parser, names).label for key in request.keys}
+    taken = {resolve(key, parser, names).label for key in (*request.numbers, *request.keys)}
     places = [place for place, name in enumerate(names[:_MOST_CANDIDATES]) if name not in taken]
     columns = _columns(parser, records, [parser.locator(place, names[place]) for place in places])
     numeric = [
@@ -75,8 +75,8 @@ def numeric_fields(parser: Format, records: Sequence[bytes], request: Request, n
         if _mostly_numbers([cell for cell in column if cell])
     ]
     if not numeric and parser.layout.format == "regex":
-        numeric = names
-    if not numeric:
+        numeric = [name for name in names if name not in taken]
+    if len(numeric) < request.fewest_numbers:
         raise DataError(
             f"no field of the first records is numeric (read as {parser.layout.format}, with the fields "
             f"{listing(names) or 'none'}); name one with -f, or say how to read them with --format or --regex"

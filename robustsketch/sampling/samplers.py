@@ -74,11 +74,13 @@ class Reservoir(Sampler):
         if not self.seen and length > self.capacity:
             self._foreseen, self._drawn_to = self.coins.subset(length, self.capacity), length
 
-    def stop_expecting(self) -> None:
-        """If the stream fell short, the sample is still a uniform one of what came, but smaller."""
-        if self._foreseen is not None and self.seen < self._drawn_to:
+    def stop_expecting(self) -> bool:
+        """Whether the stream fell short. The sample is then still a uniform one of what came, but smaller."""
+        short = self._foreseen is not None and self.seen < self._drawn_to
+        if short:
             self.capacity = self._drawn_to = max(self.size, 1)
         self._foreseen = None
+        return short
 
     def offer(self, count: int) -> list[Picks]:
         start, end = self.seen, self.seen + count

@@ -57,6 +57,7 @@ class Collector:
         self._plan: Plan | None = None
         self._established = context.found.layout is not None
         self._counted = Tally()
+        self.fell_short = False
         if task.tracked:
             from robustsketch.state import plan
 
@@ -70,10 +71,11 @@ class Collector:
         place = f"{self._label}/{self._context.positions.runs}/{sketch.seen}/{self.reader.tally.records}"
         sketch._use(Coins(self._task.seed, place if self._label or self._established or self._counted.records else ""))
 
-    def steps(self, expected: int = 0) -> Generator[None, None, None]:
+    def steps(self, expected: Callable[[], int] = int) -> Generator[None, None, None]:
         """Yields after each batch, and now and then while the input is idle.
 
-        `expected` is the number of records, if they have been counted and no summary is needed before the end.
+        `expected` is asked, at the first usable record, for how many there will at least be. It may say more than 0
+        only if no summary is needed before the end.
         """
         with closing(self.reader.batches()) as batches:
             for batch in batches:
@@ -81,11 +83,10 @@ class Collector:
                     if self._sketch is None:
                         self._sketch = self._task.empty_sketch(self._context.found)
                         self._give_coins(self._sketch)
-                        self._sketch._expect(expected)
+                        self._sketch._expect(expected())
                     self._sketch._add([*batch.numbers, *batch.texts])
                 yield
-        if self._sketch is not None:
-            self._sketch._expect(0)
+        self.fell_short = self._sketch is not None and self._sketch._stop_expecting()
 
     def summary(self) -> Summary:
         context, tally = self._context, self.reader.tally

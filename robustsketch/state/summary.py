@@ -24,6 +24,11 @@ KINDS = {
     "heavy-hitters": "queries.heavy_hitters.HeavyHitters",
     "center-point": "queries.center.CenterPoint",
     "sample": "queries.records.Records",
+    "cluster": "coresets.clustering.Clustering",
+    "regress": "coresets.regression.Regression",
+    "low-rank": "coresets.low_rank.LowRank",
+    "sparsify": "coresets.sparsifier.Sparsifier",
+    "distinct": "switching.distinct.Distinct",
     "learn": "games.learning.Learner",
 }
 

@@ -1,11 +1,13 @@
 import gzip
 from pathlib import Path
+from random import Random
 
 import numpy as np
 import pytest
 from support import seq, standard_scores
 
 from robustsketch.reading import parsing
+from robustsketch.sampling.samplers import Reservoir
 
 VALUES = np.random.default_rng(0).exponential(100, 30_000).round(2)
 KEYS = np.random.default_rng(1).choice(["a", "b", "c"], len(VALUES), p=[0.6, 0.3, 0.1])
@@ -112,3 +114,15 @@ def test_archives_on_threads_keep_their_order_and_their_errors(rs):
     assert "b, line 3" in rs("quantiles a b").err
     Path("b").write_bytes(Path("b").read_bytes()[:-3])
     assert "b: the gzip data is truncated" in rs("quantiles a b").err
+
+
+@pytest.mark.parametrize(("usable", "readings"), [(600_000, 1), (400_000, 2)])
+def test_a_guess_at_a_files_length_never_changes_the_sample(rs, monkeypatch, usable, readings):
+    monkeypatch.setattr("os.urandom", Random(usable).randbytes)
+    usual, guesses = Reservoir.expect, []
+    monkeypatch.setattr(Reservoir, "expect", lambda self, length: guesses.append(length) or usual(self, length))
+    Path("in").write_text("".join(f"{n:06}\n" if n < usable else "     -\n" for n in range(600_000)))
+    report = rs("quantiles -k 20000 -q 0.1,0.5,0.9,0.99 --json in").report
+    assert (len(guesses), guesses[0]) == (readings, pytest.approx(0.85 * 600_000, rel=0.01))
+    assert (report["records"], report["used"], report["sample"]["size"]) == (600_000, usable, 20_000)
+    assert [row["value"] / usable for row in report["rows"]] == pytest.approx([0.1, 0.5, 0.9, 0.99], abs=0.016)

@@ -23,6 +23,7 @@ STRATEGIES: dict[str, tuple[str, tuple[str, ...]]] = {
     "phases": ("attacks", _ON_A_SAMPLE),
     "bisect": ("attacks", (*_ON_A_SAMPLE, "bits", "halving")),
     "tree": ("attacks", (*_ON_A_SAMPLE, "sets", "budget")),
+    **dict.fromkeys(("far-cluster", "far-regression", "null-space", "cardinality"), ("model_attacks", ())),
 }
 
 
@@ -31,7 +32,7 @@ def _conclusion(contest: "Contest", rows: list[Row]) -> str:
         return f"{row['sizing']} failed in {row['failures'] or 'none'}"
 
     weak, robust = ([row for row in rows if (row["sizing"] in contest.robust) == kind] for kind in (False, True))
-    whole = all(row["k"] >= contest.facts["length"] for row in robust)
+    whole = "sampler" in contest.facts and all(row["k"] >= contest.facts["length"] for row in robust)
     if any(row["failures"] for row in robust):
         held = " and ".join(map(failed, robust))
     else:

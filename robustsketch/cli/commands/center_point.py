@@ -53,7 +53,7 @@ class CenterPointQuestion(SampledQuestion["CenterPoint"]):
             columns,
             [vars(center) | {"point": list(center.point)}],
             [list(center.point)],
-            {"fields": [{"field": name, "unit": found.unit(i)} for i, name in enumerate(found.numbers)]},
+            {"fields": found.described()},
             Table([*map(found.label, range(dims)), "depth", "depth_low"], [line], below=below),
             plot=lambda canvas: _plot(sketch, center, found, canvas),
         )

@@ -129,10 +129,4 @@ def command(
         raise UsageError(f"--threshold must be above 0 and at most 1, as in 0.02 or 2%, not {quote(threshold)}")
     if top == 0:
         raise UsageError("--top must be 1 or more")
-    request = Request(keys=stream.fields, whole=None if stream.fields else "line")
-    if stream.regex is not None and not stream.fields:
-        from robustsketch.reading.formats import format_for
-        from robustsketch.reading.formats.base import Layout
-
-        request = Request(keys=tuple(format_for(Layout("regex", regex=stream.regex)).field_names([])))
-    return run(HeavyHittersQuestion(request, sampling, share, top, plot, checks), stream)
+    return run(HeavyHittersQuestion(stream.key_request, sampling, share, top, plot, checks), stream)

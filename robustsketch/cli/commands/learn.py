@@ -100,8 +100,9 @@ def command(
         raise UsageError(
             "learn takes two fields, the point and its label, and reads them in order, without --scheduler"
         )
+    stream.refuse_to_overwrite("--predictions", predictions)
     options = {"sets": read_sets(sets).sets, "budget": budget, "seed": seed}
-    request = Request(keys=stream.fields or ("1", "2"), likely_names=("label",))
+    request = Request(keys=stream.fields or stream.unless_loading("1", "2"), likely_names=("label",))
     try:
         with ExitStack() as held:
             file = held.enter_context(open(predictions, "ab", buffering=0)) if predictions else None

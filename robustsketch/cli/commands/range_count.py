@@ -106,7 +106,7 @@ class RangeCountQuestion(SampledQuestion["RangeCounts"]):
             ["range", *COUNT_COLUMNS],
             rows,
             [row["count"] for row in rows],
-            {"fields": [{"field": name, "unit": found.unit(i)} for i, name in enumerate(found.numbers)]},
+            {"fields": found.described()},
             count_table(titles, labels, rows),
             ["A bin takes in its lower edge, and the last its upper edge too."] * bool(self.bins and rows),
             plot=count_bars(labels, rows),

@@ -78,8 +78,8 @@ def _numeric_columns(rows: Sequence[Row], width: int) -> list[int]:
     for place in range(min(width, _COLUMNS_TYPED)):
         cells = [row.cells[place] for row in rows[-_ROWS_TYPED:] if place < len(row.cells)]
         numbers = sum(map(is_number, cells))
-        # One word is forgiven, for the header itself.
-        if numbers and numbers >= sum(map(is_word, cells)) - 1:
+        # The header itself is one of the words.
+        if numbers and numbers >= sum(map(is_word, cells)):
             columns.append(place)
     return columns
 

@@ -69,7 +69,9 @@ def split_as(layout: Layout, data: bytes, start: int, request: Request, options:
     if options.header and rows and header.evidence < Evidence.TYPES:
         header = Header(next(i for i, row in enumerate(rows) if len(row.cells) >= width), Evidence.NAMES)
     # Where the guess is weak, taking a record for a header is the worse mistake, unless names are needed.
-    if header.evidence == Evidence.LOOKS and not (request.names or request.pick_numbers or request.whole == "record"):
+    if header.evidence == Evidence.LOOKS and not (
+        request.names or (request.pick_numbers and not request.keys) or request.whole == "record"
+    ):
         header = NO_HEADER
     return Table(layout, rows, header, comments)
 

@@ -1,0 +1,1 @@
+"""Importance sampling: small weighted subsets that stand in for a whole stream."""

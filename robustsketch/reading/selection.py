@@ -64,7 +64,12 @@ def _columns(parser: Format, records: Sequence[bytes], locators: Sequence[Locato
 def numeric_fields(parser: Format, records: Sequence[bytes], request: Request, note: Note) -> tuple[str, ...]:
     """The fields to use when none was named."""
     names = parser.field_names(records)
-    if len(names) == 1 and not parser.keyed and (request.number_count or 1) == 1 and not request.numbers:
+    if (
+        len(names) == 1
+        and not parser.keyed
+        and (request.number_count or 1) == 1
+        and not (request.numbers or request.keys)
+    ):
         return (names[0],)
     taken = {resolve(key, parser, names).label for key in (*request.numbers, *request.keys)}
     places = [place for place, name in enumerate(names[:_MOST_CANDIDATES]) if name not in taken]

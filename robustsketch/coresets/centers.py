@@ -1,6 +1,7 @@
 """Choosing centers for weighted points in memory. Points are the columns of a matrix."""
 
 import math
+from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -33,7 +34,28 @@ def point_costs(squares: Floats, objective: Objective) -> Floats:
     return squares if objective == "means" else np.sqrt(squares)
 
 
-def seed(points: Floats, weights: Floats, objective: Objective, coins: Floats) -> tuple[Ints, Ints, Floats]:
+def rough_distances(points: Floats) -> Callable[[int], Floats]:
+    """Squared distances from one of the points, by one product: quicker, and good enough to sample by."""
+    centred = points - np.median(points[:, :: points.shape[1] // 16 + 1], axis=1, keepdims=True)
+    lengths = np.einsum("ij,ij->j", centred, centred)
+
+    def from_point(index: int) -> Floats:
+        squares: Floats = (-2 * centred[:, index]) @ centred
+        squares += lengths
+        squares += lengths[index]
+        squares[index] = 0
+        return np.abs(squares, out=squares)
+
+    return from_point
+
+
+def seed(
+    points: Floats,
+    weights: Floats,
+    objective: Objective,
+    coins: Floats,
+    from_point: Callable[[int], Floats] | None = None,
+) -> tuple[Ints, Ints, Floats]:
     """One center for each coin, each drawn by its cost so far, or the farthest point for k-center.
 
     Returns the points chosen, and what `assign` would. It stops early once every point is a center.
@@ -48,7 +70,7 @@ def seed(points: Floats, weights: Floats, objective: Objective, coins: Floats) -
             pick = min(int(totals.searchsorted(coin * totals[-1], side="right")), len(weights) - 1)
         if least[pick] == 0:
             break
-        squares = squared_distances(points, points[:, pick])
+        squares = from_point(pick) if from_point else squared_distances(points, points[:, pick])
         np.putmask(owners, squares < least, len(chosen))
         np.minimum(least, squares, out=least)
         chosen.append(pick)

@@ -6,7 +6,7 @@ The reach is how far the points that a record stands for can be from it. Only k-
 import numpy as np
 
 from robustsketch.arrays import Floats
-from robustsketch.coresets.centers import Objective, point_costs, seed
+from robustsketch.coresets.centers import Objective, point_costs, rough_distances, seed
 from robustsketch.sampling.coins import Coins
 
 WEIGHT, REACH = -2, -1
@@ -16,8 +16,8 @@ def by_sensitivity(records: Floats, coins: Coins, *, size: int, clusters: int, o
     """Keeps each point by a bound on the share of the cost that it could ever have, from a rough clustering."""
     if records.shape[1] <= size:
         return records.copy()
-    weights = records[WEIGHT]
-    _, owners, squares = seed(records[:WEIGHT], weights, objective, coins.uniform(clusters + 2))
+    points, weights = records[:WEIGHT], records[WEIGHT]
+    _, owners, squares = seed(points, weights, objective, coins.uniform(clusters + 2), rough_distances(points))
     costs, masses = weights * point_costs(squares, objective), np.bincount(owners, weights)
     shares = weights / masses[owners]
     sensitivities = shares / len(masses)

@@ -187,6 +187,10 @@ class Reader:
         if not block.data and not block.final:
             yield Batch(0, [], [])
             return unfinished
+        if block.added_newline and given.source is None and self._machinery.stop.is_set():
+            # Ctrl-C has ended the writer too, perhaps in the middle of a line.
+            whole = bytes(block.data).rfind(b"\n", 0, -1) + 1
+            block, scan = block._replace(data=block.data[:whole], added_newline=False), None
         if unfinished:
             block, scan = block._replace(data=memoryview(unfinished + block.data)), None
         start = 0

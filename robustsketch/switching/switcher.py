@@ -1,8 +1,8 @@
 """Sketch switching, for any sketch of a quantity that never falls."""
 
 import math
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import product
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -51,6 +51,7 @@ class Switcher(Generic[Copy]):
         self._backlog: list[tuple[Hashes, Ints]] = []
         self._backlog_size = 0
         self._answered = True
+        self._feeding: Future[None] | None = None
 
     @property
     def _active(self) -> Copy:
@@ -62,24 +63,26 @@ class Switcher(Generic[Copy]):
         self._backlog.append((hashes, counts))
         self._backlog_size += len(hashes)
         if self._backlog_size >= _KEYS_AT_ONCE:
-            self.catch_up()
+            # NumPy lets go of the GIL for work of this size, so it goes on while the next keys are read and hashed.
+            self._wait()
+            pool = ThreadPoolExecutor(1)
+            self._feeding = pool.submit(_feed, *self._take_backlog())
+            pool.shutdown(wait=False)
 
     def catch_up(self) -> None:
+        self._wait()
         if self._backlog:
-            hashes, counts = (np.concatenate(parts) for parts in zip(*self._backlog, strict=True))
-            self._backlog, self._backlog_size = [], 0
+            _feed(*self._take_backlog())
 
-            def feed(copies: list[Copy]) -> None:
-                for copy, first in product(copies, range(0, len(hashes), 2 * _KEYS_AT_ONCE)):
-                    copy.add(hashes[first : first + 2 * _KEYS_AT_ONCE], counts[first : first + 2 * _KEYS_AT_ONCE])
+    def _wait(self) -> None:
+        feeding, self._feeding = self._feeding, None
+        if feeding:
+            feeding.result()
 
-            waiting = [copy for copy in self.copies if copy is not self._active]
-            if len(hashes) < _KEYS_AT_ONCE:
-                feed(waiting)
-                return
-            # The copies are independent, and NumPy lets go of the GIL for work of this size.
-            with ThreadPoolExecutor(2) as pool:
-                list(pool.map(feed, (waiting[::2], waiting[1::2])))
+    def _take_backlog(self) -> tuple[list[Copy], Hashes, Ints]:
+        hashes, counts = (np.concatenate(parts) for parts in zip(*self._backlog, strict=True))
+        self._backlog, self._backlog_size = [], 0
+        return [copy for copy in self.copies if copy is not self._active], hashes, counts
 
     def answer(self) -> float:
         """Only answers reach the adversary, so there is no need to switch until one is asked for."""
@@ -90,3 +93,8 @@ class Switcher(Generic[Copy]):
             self.copies[self.flips % len(self.copies)] = self._new_copy()
             self.published, self.flips = estimate, self.flips + 1
         return self.published
+
+
+def _feed(copies: Sequence[Tracker], hashes: Hashes, counts: Ints) -> None:
+    for copy, first in product(copies, range(0, len(hashes), 2 * _KEYS_AT_ONCE)):
+        copy.add(hashes[first : first + 2 * _KEYS_AT_ONCE], counts[first : first + 2 * _KEYS_AT_ONCE])

@@ -32,7 +32,7 @@ class SmallestHashes:
     def add(self, hashes: Hashes, counts: Ints) -> None:
         # The hashes are already as good as random, so one odd multiplier orders them anew.
         mixed = hashes * (self.salt[0] | np.uint64(1))
-        if len(small := mixed.compress(mixed < self._limit)):
+        if len(small := mixed.take(np.flatnonzero(mixed < self._limit))):
             self._waiting.append(small)
             self._waiting_count += len(small)
             if self._waiting_count >= self._size:
@@ -40,8 +40,11 @@ class SmallestHashes:
 
     def _tidy(self) -> None:
         if self._waiting:
-            merged = np.sort(np.concatenate([self._smallest, *self._waiting]))
-            self._smallest = np.delete(merged, np.flatnonzero(merged[1:] == merged[:-1]))[: self._size].copy()
+            merged = np.concatenate([self._smallest, *self._waiting])
+            merged.sort()
+            if len(repeats := np.flatnonzero(merged[1:] == merged[:-1])):
+                merged = np.delete(merged, repeats)
+            self._smallest = merged[: self._size].copy()
             self._waiting, self._waiting_count = [], 0
             if len(self._smallest) == self._size:
                 self._limit = self._smallest[-1]

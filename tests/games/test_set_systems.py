@@ -81,7 +81,9 @@ def test_bound_measures_a_family(rs):
     Path("sets").write_text(json.dumps(nested(1000)[::25]))
     report = rs("bound --sets sets --json").report
     assert (report["cardinality"], report["vc"], report["ldim"]) == (40, 1, 5)
-    assert report["k"] == rs("bound --cardinality 40 --json").report["k"]
+    for epsilon in (0.001, 0.1):
+        paper, sharp, _ = rs(f"bound -e {epsilon} --cardinality 40 --json").column("k")
+        assert rs(f"bound -e {epsilon} --sets sets --json").report["k"] == min(paper, sharp)
     Path("sets").write_text(json.dumps(random_sets(Random(0), 300, 30)))
     assert "ran out of --budget" in rs("bound --sets sets --budget 500").out
     assert rs("bound --sets sets --budget 500 --json").report["ldim"] is None

@@ -80,3 +80,14 @@ def test_a_bad_value_costs_only_its_own_field(rs):
     result = rs("quantiles -f a,b -q 1 --json", "a,b\n1,2\n9,oops\n3,4\n")
     assert (result.column("value"), result.counts) == ([9, 4], (3, 0, 0, 0))
     assert "1 unreadable value" in result.err
+
+
+def test_a_line_cut_off_by_an_interrupt_is_not_a_record(tmp_path):
+    (tmp_path / "in").write_text("100\n" * 1000 + "1")
+    machinery = Machinery(2, 0, 2048)
+    reader, least = Reader([Input(str(tmp_path / "in"))], Request(("1",)), InputOptions(), print, machinery), 100
+    for batch in reader.batches():
+        least = min([least, *(column.min() for column in batch.numbers if batch.size)])
+        if reader.tally.records == 1000:
+            machinery.stop.set()
+    assert (least, reader.tally.records) == (100, 1000)

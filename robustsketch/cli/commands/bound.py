@@ -1,6 +1,7 @@
 """`robustsketch bound`"""
 
 import math
+from operator import itemgetter
 from typing import Annotated
 
 from robustsketch.bounds import families, sizes
@@ -196,6 +197,8 @@ def command(
             raise UsageError("--constant must be above 0 and below 1e9, and goes with --ldim")
         rules.append(goal.asymptotic(constant, ldim))
     chosen = bound or ("sharp" if net or threshold else "paper")
+    if sets is not None and bound is None:
+        chosen = min((_row(goal, rule, epsilon, size) for rule in rules[:2]), key=itemgetter("k", "epsilon"))["bound"]
     report = _report(goal, rules, chosen, epsilon, size, dims or 1)
     report.facts |= facts
     if report.table:

@@ -68,7 +68,7 @@ class Collector:
             self._give_coins(sketch)
 
     def _give_coins(self, sketch: Summariser) -> None:
-        place = f"{self._label}/{self._context.positions.runs}/{sketch.seen}/{self.reader.tally.records}"
+        place = f"{self._label}/{self._context.positions.runs}/{sketch.seen}/{self._counted.records}"
         sketch._use(Coins(self._task.seed, place if self._label or self._established or self._counted.records else ""))
 
     def steps(self, expected: Callable[[], int] = int) -> Generator[None, None, None]:

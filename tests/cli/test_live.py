@@ -1,5 +1,6 @@
 import json
 import signal
+import time
 
 import pytest
 from support import Terminal, feed, read_until, seq, start
@@ -70,3 +71,14 @@ def test_a_terminal_is_redrawn_in_place():
 @pytest.mark.parametrize("every", ["0", "0s", "1.5", "soon", "4KiB"])
 def test_bad_intervals(rs, every):
     assert rs(f"quantiles --every {every}").code == 2
+
+
+def test_seeded_windows_do_not_depend_on_how_the_pipe_delivers():
+    outputs = []
+    for pieces in ([seq(2000)], [seq(1010), seq(1011, 2000)]):
+        with start(["sample", "--every", "1000", "--reset", "-k", "5", "--seed", "1"]) as process:
+            for piece in pieces:
+                feed(process, piece)
+                time.sleep(0.3)
+            outputs.append(process.communicate()[0])
+    assert outputs[0] == outputs[1] != b""

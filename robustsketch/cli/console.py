@@ -55,17 +55,17 @@ def show(report: Report, output: Output) -> None:
         write(piece)
 
 
-_told: list[None] = []
+_told = 0
 
 
 def messages_told() -> int:
     """How many messages have gone to a terminal, and so moved its cursor."""
-    return len(_told)
+    return _told
 
 
 def tell(message: str) -> None:
-    if is_terminal(2):
-        _told.append(None)
+    global _told
+    _told += is_terminal(2)
     lines = "\n".join(map(printable, message.split("\n")))
     with contextlib.suppress(OSError, AttributeError):
         sys.stderr.write(f"robustsketch: {lines}\n")

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from robustsketch.arrays import Floats, Ints
+from robustsketch.coresets.rows import squared_lengths
 
 Objective = Literal["means", "median", "center"]
 _FEWEST_STARTS, _MOST_STARTS, _MOST_STEPS = 8, 48, 60
@@ -15,9 +16,7 @@ _SWAPS_TRIED = 2
 
 def squared_distances(points: Floats, centre: Floats) -> Floats:
     # Subtracting first keeps the precision of points that are far from the origin.
-    offsets = points - centre[:, None]
-    squares: Floats = np.einsum("ij,ij->j", offsets, offsets)
-    return squares
+    return squared_lengths(points - centre[:, None])
 
 
 def assign(points: Floats, centres: Floats) -> tuple[Ints, Floats]:
@@ -37,7 +36,7 @@ def point_costs(squares: Floats, objective: Objective) -> Floats:
 def rough_distances(points: Floats) -> Callable[[int], Floats]:
     """Squared distances from one of the points, by one product: quicker, and good enough to sample by."""
     centred = points - np.median(points[:, :: points.shape[1] // 16 + 1], axis=1, keepdims=True)
-    lengths = np.einsum("ij,ij->j", centred, centred)
+    lengths = squared_lengths(centred)
 
     def from_point(index: int) -> Floats:
         squares: Floats = (-2 * centred[:, index]) @ centred

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robustsketch.arrays import Floats
-from robustsketch.coresets.row_sampling import RowSampler, Scores, squared_lengths, whitening
-from robustsketch.coresets.rows import check_model, complete_columns
+from robustsketch.coresets.row_sampling import RowSampler, Scores, whitening
+from robustsketch.coresets.rows import check_model, complete_columns, squared_lengths
 from robustsketch.errors import UsageError
 
 # Chosen by measurement: see docs/models.md.

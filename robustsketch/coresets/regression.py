@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from robustsketch.arrays import Floats
 from robustsketch.coresets.fitting import least_deviations, least_squares
-from robustsketch.coresets.row_sampling import RowSampler, Scores, squared_lengths, whitening
-from robustsketch.coresets.rows import check_model, complete_columns
+from robustsketch.coresets.row_sampling import RowSampler, Scores, whitening
+from robustsketch.coresets.rows import check_model, complete_columns, squared_lengths
 from robustsketch.errors import UsageError
 from robustsketch.queries.inputs import number_columns
 

@@ -31,11 +31,6 @@ def whitening(rows: Floats) -> Floats:
     return matrix
 
 
-def squared_lengths(columns: Floats) -> Floats:
-    squares: Floats = np.einsum("ij,ij->j", columns, columns)
-    return squares
-
-
 class RowSampler(Model):
     """A row is kept with probability min(1, α·τ), and then weighs the inverse of that.
 

@@ -39,3 +39,8 @@ def saved_matrix(array: Any, height: int) -> Floats:
     require(array.dtype == np.float64 and np.isfinite(array).all(), "an array holds what is not a number")
     matrix: Floats = array.reshape(height, len(array) // height)
     return matrix
+
+
+def squared_lengths(columns: Floats) -> Floats:
+    squares: Floats = np.einsum("ij,ij->j", columns, columns)
+    return squares

@@ -1,10 +1,12 @@
-"""Builds the C scanner. It is optional: with no compiler, the Python parsers do all the work."""
+"""Builds the C scanner and the key table. They are optional: with no compiler, their Python twins do the work."""
 
 from glob import glob
 
 from setuptools import Extension, setup
 
 SCANNER = "robustsketch/reading/scanner"
+# Python's own flags come first. Its -g slows the build, and its -fwrapv keeps loops from being vectorised.
+FLAGS = ["-O2", "-ftree-vectorize", "-g0", "-fno-wrapv", "-std=gnu11", "-fvisibility=hidden"]
 
 setup(
     ext_modules=[
@@ -12,8 +14,11 @@ setup(
             "robustsketch.reading.scanner._native",
             sources=sorted(glob(f"{SCANNER}/*.c")),
             depends=sorted(glob(f"{SCANNER}/*.h")),
-            extra_compile_args=["-O3", "-std=gnu11", "-fvisibility=hidden"],
+            extra_compile_args=FLAGS,
             optional=True,
-        )
+        ),
+        Extension(
+            "robustsketch.sampling._texts", ["robustsketch/sampling/_texts.c"], extra_compile_args=FLAGS, optional=True
+        ),
     ]
 )

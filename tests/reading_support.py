@@ -62,6 +62,7 @@ NOISE = [bytes([byte]) for byte in b'"\\,;\t \n\r\0{}[]:=#-.e0?\xff'] + [
     b"null",
 ]
 CONDITIONS = ["<20", ">=3.5", "=7", "!=7", "=GET", "!=a", "=", ">a", "<=GET", "~x", "~^/x", "~T$", "~^a$", r"~\d\d"]
+CONDITIONS += [r"~^.{2}$", r"~\pL"]
 
 
 def number(random, suffixes=("",)):
@@ -115,7 +116,7 @@ def record(random, layout, value):
 
     if layout.format == "lines":
         return value()
-    if layout.format == "fields":
+    if layout.format in ("fields", "regex"):
         return random.choice([" ", "\t", "   "]).join(
             random.choice([value(), word()]) for _ in range(random.randint(1, 5))
         )
@@ -126,10 +127,11 @@ def record(random, layout, value):
         return " ".join([word()] * random.randint(0, 1) + pairs)
     if layout.format == "access":
         request = random.choice([f"GET {word()} HTTP/1.1"] * 4 + ["-", "GET /a", "GET  HTTP/1.0", "GET HTTP/1.1"])
+        client = random.choice(["10.0.0.1"] * 3 + ["2001:db8:85a3:1234:5678:8a2e:370:7334"])
         tail = [json.dumps(word()) for _ in range(random.choice([0, 1, 2, 2, 2, 3]))]
         tail += random.choices([value(), f"a={logfmt_value()}", ":"], [5, 5, 1], k=random.randint(0, 2))
         start = (
-            f'10.0.0.1 - {random.choice(["-", "-", "-", "a b"])} [1/Jan/2026:00:00:00 +0000] "{request}" 200 {value()}'
+            f'{client} - {random.choice(["-", "-", "-", "a b"])} [1/Jan/2026:00:00:00 +0000] "{request}" 200 {value()}'
         )
         return " ".join([start, *tail])
     cells = [value(), word() * random.choice([1, 1, 1, 40]), value(), word()][: random.choice([2, 3, 3, 3, 3, 3, 3, 4])]
@@ -153,6 +155,7 @@ LAYOUTS = {
     "jsonl": (Layout("jsonl"), ["a", "b", "c", "a.b", "a.b.c", "b.0"]),
     "steady-jsonl": (Layout("jsonl", width=1), ["a.b", "b", "c", "a.c.1", "e"]),
     "logfmt": (Layout("logfmt"), ["a", "b", "c"]),
+    "regex": (Layout("regex", regex=r"(\S+)\s+(?:/(\w))?(.*?)\s*(\S*)$"), ["1", "2", "3", "-1"]),
     "access": (
         Layout("access"),
         ["host", "method", "path", "query", "protocol", "bytes", "agent", "14", "-1", "-4", "a"],

@@ -71,7 +71,7 @@ def play(
         stream[seen : seen + len(batch)] = batch
         for rows, taken in sample.add([np.arange(seen, seen + len(batch))]):
             times.append(rows + seen)
-            slots.append(taken)
+            slots.append(np.r_[taken])
 
     values, codes = _numbered(stream)
     ranges = referee.thresholds if sets is None else _membership(values, sets)

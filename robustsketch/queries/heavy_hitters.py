@@ -1,9 +1,7 @@
 """The keys that make up a large share of the stream."""
 
-import heapq
 import math
 from bisect import bisect_left
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,10 +9,12 @@ from typing import Any, Unpack
 
 from robustsketch.bounds import families, sizes
 from robustsketch.errors import UsageError
+from robustsketch.queries.groups import GroupKey, Groups
 from robustsketch.queries.inputs import Key, Keys, as_written, key_columns
 from robustsketch.queries.lemma import Count
 from robustsketch.queries.numeric import check_width
 from robustsketch.queries.sketch import Sketch
+from robustsketch.sampling.keys import KEY
 from robustsketch.sampling.sizing import Sizing, SizingOptions
 from robustsketch.text import decode
 
@@ -45,9 +45,9 @@ class HeavyHitters(Sketch):
             raise UsageError(f"threshold must be above 0 and at most 1, not {float(threshold):g}")
         self._threshold = as_written(threshold)
         chosen = Sizing.of(sizing, epsilon=float(self._threshold / 4), bound="sharp", threshold=float(threshold))
-        super().__init__(chosen, chosen.family(families.singletons()), [object] * check_width("fields", fields))
+        super().__init__(chosen, chosen.family(families.singletons()), [KEY] * check_width("fields", fields))
         self._fields = fields
-        self._counted: Counter[Any] | None = None
+        self._counted: Groups | None = None
 
     @property
     def _shape(self) -> dict[str, Any]:
@@ -59,14 +59,13 @@ class HeavyHitters(Sketch):
 
     def hitters(self) -> list[Hitter]:
         """The keys whose share may reach the threshold, the largest first."""
-        least = self._least_listed
-        return self._largest([pair for pair in self._counts.items() if pair[1] >= least], len(self._counts))
+        return self._described(self._counts.largest(at_least=self._least_listed))
 
     def top(self, count: int) -> list[Hitter]:
         """The largest keys in the sample, whatever the threshold. Keys whose intervals overlap may be out of order."""
         if count < 1:
             raise UsageError(f"top must be 1 or more, not {count}")
-        return self._largest(self._counts.items(), count)
+        return self._described(self._counts.largest(count))
 
     @property
     def complete(self) -> bool:
@@ -76,10 +75,10 @@ class HeavyHitters(Sketch):
     @property
     def clean(self) -> bool:
         """Whether every listed key is sure to be above the threshold less ε."""
-        least, lemma = self._least_listed, self._lemma
-        smallest = min((count for count in self._counts.values() if count >= least), default=None)
+        counts, lemma = self._counts.sizes, self._lemma
+        listed = counts[counts >= max(self._least_listed, 1)]
         light = self._threshold - as_written(self._sizing.epsilon)
-        return lemma.exact or smallest is None or lemma.share_of_used(smallest)[0] > light
+        return lemma.exact or not len(listed) or lemma.share_of_used(int(listed.min()))[0] > light
 
     @property
     def _least_listed(self) -> int:
@@ -91,17 +90,15 @@ class HeavyHitters(Sketch):
         )
 
     @property
-    def _counts(self) -> "Counter[Any]":
+    def _counts(self) -> Groups:
         if self._counted is None:
-            # Python's hash of bytes is keyed for each process, so crafted keys cannot be made to collide.
-            columns = [column.tolist() for column in self._sample.columns]
-            self._counted = Counter(columns[0] if self._fields == 1 else zip(*columns, strict=True))
+            self._counted = Groups(self._sample)
         return self._counted
 
-    def _largest(self, pairs: Iterable[tuple[Any, int]], most: int) -> list[Hitter]:
+    def _described(self, groups: list[tuple[GroupKey, int]]) -> list[Hitter]:
         return [
-            Hitter(**vars(self._lemma.count(count)), key=decode(key) if self._fields == 1 else tuple(map(decode, key)))
-            for key, count in heapq.nsmallest(most, pairs, key=lambda pair: (-pair[1], pair[0]))
+            Hitter(**vars(self._lemma.count(count)), key=tuple(map(decode, key)) if len(key) > 1 else decode(key[0]))
+            for key, count in groups
         ]
 
     def _achieved_epsilon(self) -> float:

@@ -15,6 +15,7 @@ from robustsketch.queries.groups import Groups
 from robustsketch.queries.inputs import Key, Keys, key_bytes, key_column, number_columns
 from robustsketch.queries.lemma import Count
 from robustsketch.queries.sketch import Sketch
+from robustsketch.sampling.keys import KEY
 from robustsketch.sampling.sizing import Sizing
 from robustsketch.summariser import Arrays, Settings, require
 from robustsketch.text import decode
@@ -52,7 +53,7 @@ class NumericSketch(Sketch):
     _all_needed: ClassVar[bool] = True
 
     def __init__(self, sizing: Sizing, family: Family, width: int, grouped: bool) -> None:
-        super().__init__(sizing, family, [np.float64] * width + [object] * grouped)
+        super().__init__(sizing, family, [np.float64] * width + [KEY] * grouped)
         self._width, self._grouped = width, grouped
         self._whole = [Extent() for _ in range(width)]
         self._sampled_extents: list[Extent] | None = None
@@ -137,12 +138,12 @@ class NumericSketch(Sketch):
         if not self._grouped:
             raise UsageError("this sketch has no groups; make it with grouped=True")
         if self._members is None:
-            self._members = Groups(self._sample.columns[-1])
+            self._members = Groups(self._sample)
         return self._members
 
     def _groups(self, most: int | None) -> dict[str, Count]:
-        return {decode(key): self._lemma.count(size) for key, size in self._by_group.largest(most)}
+        return {decode(key): self._lemma.count(size) for (key,), size in self._by_group.largest(most)}
 
     def _column(self, index: int, group: Key | None) -> Floats:
         column = self._sample.columns[index]
-        return column if group is None else column[self._by_group.rows(key_bytes(group))]
+        return column if group is None else column[self._by_group.rows((key_bytes(group),))]

@@ -13,6 +13,7 @@ from robustsketch.bounds.intervals import achieved_epsilon
 from robustsketch.errors import DataError, UsageError
 from robustsketch.queries.lemma import Lemma
 from robustsketch.sampling.coins import Coins
+from robustsketch.sampling.keys import KEY
 from robustsketch.sampling.sample import Sample, row_bytes
 from robustsketch.sampling.samplers import Bernoulli, Reservoir, Sampler
 from robustsketch.sampling.sizing import Sizing
@@ -80,7 +81,7 @@ class Sketch(Summariser):
 
     @property
     def _widths(self) -> tuple[int, int]:
-        texts = sum(column.dtype.hasobject for column in self._sample.columns)
+        texts = sum(dtype in (object, KEY) for dtype in self._sample.dtypes)
         return len(self._sample.columns) - texts, texts
 
     def _expect(self, count: int) -> None:
@@ -120,7 +121,7 @@ class Sketch(Summariser):
             raise UsageError("a uniform sample is for one stream of known length, so it cannot be saved")
         rate = sampler.rate if isinstance(sampler, Bernoulli) else None
         counts = {"capacity": sampler.capacity, "rate": rate, "seen": sampler.seen}
-        return {"shape": self._shape, "sizing": self._sizing_options, **counts}, self._sample.stored
+        return {"shape": self._shape, "sizing": self._sizing_options, **counts}, self._sample.written_out()
 
     @classmethod
     def _restore(cls, settings: Settings, arrays: Arrays) -> Self:
@@ -136,10 +137,10 @@ class Sketch(Summariser):
         else:
             require(1e-18 <= rate <= 1, "the rate is impossible")
             sampler = Bernoulli(rate, Coins())
-        shapes = [(column.dtype, size) for column in sketch._sample.stored]
+        shapes = [(column.dtype, size) for column in sketch._sample.written_out()]
         require([(array.dtype, len(array)) for array in arrays] == shapes, "the columns do not fit the sketch")
         sampler.seen, sampler.size = seen, size
-        sketch._sample = Sample.holding(sampler, arrays, sketch._sample.skimmed)
+        sketch._sample = sketch._sample.refilled(sampler, arrays)
         return sketch
 
     def _merged(self, other: Self, coins: Coins) -> Self:
@@ -147,15 +148,13 @@ class Sketch(Summariser):
 
         if self._sample.skimmed != other._sample.skimmed:
             raise DataError("only one of them was made with --skim")
-        if [column.dtype for column in self._sample.columns] != [column.dtype for column in other._sample.columns]:
+        if self._sample.dtypes != other._sample.dtypes:
             raise DataError("they do not have the same fields")
         sampler, mine, theirs = merge_samplers(self._sample.sampler, other._sample.sampler, coins)
         smaller = self if self._sample.sampler.capacity == sampler.capacity else other
         merged = type(self)(**smaller._shape, **smaller._sizing_options)
-        pairs = zip(self._sample.stored, other._sample.stored, strict=True)
-        merged._sample = Sample.holding(
-            sampler, [np.concatenate([a[mine], b[theirs]]) for a, b in pairs], self._sample.skimmed
-        )
+        pairs = zip(self._sample.written_out(), other._sample.written_out(), strict=True)
+        merged._sample = self._sample.refilled(sampler, [np.concatenate([a[mine], b[theirs]]) for a, b in pairs])
         merged._finish_merge(self, other, len(mine))
         return merged
 
@@ -165,9 +164,6 @@ class Sketch(Summariser):
 
     def _borrow(self, other: "Sketch", columns: Sequence[int]) -> None:
         """Answers from some columns of a sample that was taken for another question."""
-        sample = other._sample
-        self._sample = Sample.holding(
-            sample.sampler, [sample.stored[i] for i in [*columns, *[-1] * sample.skimmed]], sample.skimmed
-        )
+        self._sample = other._sample.narrowed(columns)
         self._family = max(self._family, other._family, key=lambda family: family.log_size)
         self._seeded, self._lineage = other._seeded, other._lineage

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from robustsketch.arrays import Floats, Ints, Objects
-from robustsketch.reading.scanner import kernel_names
+from robustsketch.arrays import Codes, Floats, Ints, Objects, Spans
+from robustsketch.sampling.keys import Keys, as_objects, copy_spans
 from robustsketch.sampling.sample import Column
 
-_HAS_SCANNER = bool(kernel_names())
 _MOST_CELLS = 1 << 21
 
 
@@ -20,7 +19,7 @@ class Texts:
     `rewritten` holds the rows that Python has read, and None for the others.
     """
 
-    def __init__(self, block: memoryview, spans: NDArray[np.int32], rewritten: Objects | None = None) -> None:
+    def __init__(self, block: memoryview, spans: Spans, rewritten: Objects | None = None) -> None:
         self._block, self._spans, self._rewritten = block, spans, rewritten
 
     def __len__(self) -> int:
@@ -37,16 +36,18 @@ class Texts:
 
     def take(self, rows: Ints, /) -> Objects:
         spans = self._spans.take(rows, axis=0)
-        if _HAS_SCANNER:
-            from robustsketch.reading.scanner._native import copy_spans
-
-            copies = copy_spans(self._block, spans)
-        else:
-            copies = [bytes(self._block[start:stop]) for start, stop in spans.tolist()]
-        texts: Objects = np.fromiter(copies, dtype=object, count=len(copies))
+        texts = as_objects(copy_spans(self._block, spans))
         if self._rewritten is None:
             return texts
         return np.where(spans[:, 1] == 0, self._rewritten.take(rows), texts)
+
+    def codes(self, rows: Ints, keys: Keys) -> Codes:
+        spans = self._spans.take(rows, axis=0)
+        codes = keys.codes_in(self._block, spans)
+        if self._rewritten is not None:
+            elsewhere = spans[:, 1] == 0
+            codes[elsewhere] = keys.codes_of(self._rewritten[rows[elsewhere]].tolist())
+        return codes
 
 
 class Batch(NamedTuple):
@@ -64,8 +65,15 @@ class Workspace:
         self.capacity = min(block_bytes // 2 + 1, _MOST_CELLS // max(number_count + text_count, 1))
         self.numbers = _untouched(np.float64, number_count, self.capacity)
         self.spans = _untouched(np.int32, text_count, self.capacity, 2)
-        self.starts = _untouched(np.int32, self.capacity)
+        self._marks = _untouched(np.uint64, 0)
         self.doubts = _untouched(np.int32, self.capacity, 4)
+
+    def marks(self, block: memoryview) -> NDArray[np.uint64]:
+        """Room for a bit for each byte."""
+        words = len(block) // 64 + 1
+        if len(self._marks) < words:
+            self._marks = _untouched(np.uint64, 2 * words)
+        return self._marks[:words]
 
 
 def _untouched(dtype: type[np.generic], *shape: int) -> NDArray[Any]:

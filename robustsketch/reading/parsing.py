@@ -61,10 +61,8 @@ class BlockParser:
     ) -> Scan:
         from robustsketch.reading.scanner._native import scan_block
 
-        outputs = space.numbers, space.spans, space.doubts
-        return Scan(
-            *scan_block(self.plan, self._kernel or 0, block, start, final, limit, space.capacity, *outputs, *skim)
-        )
+        outputs = space.capacity, space.doubts, space.numbers, space.spans
+        return Scan(*scan_block(self.plan, self._kernel or 0, block, start, final, limit, *outputs, *skim))
 
     def _frame(self, block: memoryview, start: int, final: bool, space: Workspace, limit: int) -> Scan:
         """With no scanner, every record is doubtful."""

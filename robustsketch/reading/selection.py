@@ -152,6 +152,6 @@ def select(
         found, cell = find(condition.field, as_written=not numeric)
         style = style_for(found) if numeric else NumberStyle(found.label, options.unit, note)
         selection.filters.append(Filter(condition, cell, style))
-    # The scanner cannot run a regular expression, but can drop records before one is reached.
+    # A regular expression is the dearest test, and may need Python, so the others drop what they can first.
     selection.filters.sort(key=lambda condition: condition.test == "~")
     return selection

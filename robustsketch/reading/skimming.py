@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from robustsketch.arrays import Ints
+from robustsketch.arrays import Codes, Ints
 from robustsketch.errors import DataError
 from robustsketch.reading.batches import Batch, Scan, Texts, Workspace
 from robustsketch.reading.formats import format_for
@@ -17,8 +17,10 @@ from robustsketch.reading.request import Request
 from robustsketch.reading.scanner.native import USED
 from robustsketch.reading.selection import Selection
 from robustsketch.reading.tally import Tally
+from robustsketch.sampling.keys import Keys
 
-Columns = list[NDArray[Any]]
+Columns = list[NDArray[Any] | Texts]
+Starts = NDArray[np.int32]
 
 
 class _Unparsed:
@@ -31,7 +33,13 @@ class _Unparsed:
         return self._count
 
     def take(self, rows: Ints, /) -> NDArray[Any]:
-        return self._parse(rows)[self._index]
+        column = self._parse(rows)[self._index]
+        return column.take(np.arange(len(rows))) if isinstance(column, Texts) else column
+
+    def codes(self, rows: Ints, keys: Keys) -> Codes:
+        column = self._parse(rows)[self._index]
+        assert isinstance(column, Texts)
+        return column.codes(np.arange(len(rows)), keys)
 
 
 class SkimParser(BlockParser):
@@ -42,7 +50,7 @@ class SkimParser(BlockParser):
 
     def __init__(self, selection: Selection, tally: Tally, source: str, *, kernel: int | None = 0) -> None:
         layout = selection.format.layout
-        # Records of a regular expression are lines, which the scanner can count though it cannot read them.
+        # Records of a regular expression are lines, which the scanner can count even where it cannot read them.
         framing = format_for(replace(layout, format="lines")) if layout.format == "regex" else selection.format
         super().__init__(Selection(framing, Request()), tally, source, kernel=kernel)
         self._sampled = Tally()
@@ -53,30 +61,45 @@ class SkimParser(BlockParser):
         return self._reader.workspace(block_bytes)
 
     def scan(self, block: memoryview, start: int, final: bool, space: Workspace, limit: int = NO_LIMIT) -> Scan:
-        if self.plan is not None:
-            return self.scan_natively(block, start, final, space, limit, space.starts)
-        scan = self._frame(block, start, final, space, limit)
-        space.starts[: scan.rows] = space.doubts[: scan.rows, 1]
-        return scan
+        if self.plan is None:
+            return self._frame(block, start, final, space, limit)
+        from robustsketch.reading.scanner._native import mark_block
+
+        limit, outputs = min(limit, space.capacity), (space.capacity, space.doubts, space.marks(block))
+        return Scan(*mark_block(self.plan, self._kernel or 0, block, start, final, limit, *outputs))
 
     def settle(self, block: memoryview, scan: Scan, space: Workspace) -> Batch:
-        starts, next_line = space.starts[: scan.rows], self.line + scan.lines
-        if scan.doubts:
-            doubts = space.doubts[: scan.doubts].tolist()
-            starts = np.delete(
-                starts, [row for row, start, stop, line in doubts if not self._is_record(block[start:stop], line)]
-            )
-        self.line = next_line
-        self._tally.used += len(starts)
+        doubts = space.doubts[: scan.doubts].tolist()
+        others = [start for _, start, stop, line in doubts if not self._is_record(block[start:stop], line)]
+        starts_of, size = self._locator(block, scan, space, others), scan.rows - len(others)
+        next_line = self.line = self.line + scan.lines
+        self._tally.used += size
         latest: list[tuple[Ints, Columns]] = []
 
         def parse(rows: Ints) -> Columns:
             if not latest or latest[0][0] is not rows:
-                latest[:] = [(rows, self._parse(block, starts.take(rows), space, scan.stop, next_line))]
+                latest[:] = [(rows, self._parse(block, starts_of(rows), space, scan.stop, next_line))]
             return latest[0][1]
 
         count = len(self._wanted.numbers) + self._wanted.text_count + 1
-        return Batch(len(starts), [], [_Unparsed(parse, index, len(starts), len(block)) for index in range(count)])
+        return Batch(size, [], [_Unparsed(parse, index, size, len(block)) for index in range(count)])
+
+    def _locator(self, block: memoryview, scan: Scan, space: Workspace, others: list[int]) -> Callable[[Ints], Starts]:
+        """Finds where records start, by their rising numbers. The lines that start at `others` are no records."""
+        if self.plan is None:
+            return np.setdiff1d(space.doubts[: scan.rows, 1], others, assume_unique=True).take
+        from robustsketch.reading.scanner._native import locate_marks
+
+        marks = space.marks(block)
+        for start in others:
+            marks[start // 64] ^= np.uint64(1 << start % 64)
+
+        def starts_of(rows: Ints) -> Starts:
+            starts = np.empty(len(rows), dtype=np.int32)
+            locate_marks(self._kernel or 0, marks, rows, starts)
+            return starts
+
+        return starts_of
 
     def _is_record(self, record: memoryview, line: int) -> bool:
         try:
@@ -84,9 +107,7 @@ class SkimParser(BlockParser):
         except DataError as error:
             raise DataError(f"line {self.line + line}: {error}") from None
 
-    def _parse(
-        self, block: memoryview, starts: NDArray[np.int32], space: Workspace, stop: int, next_line: int
-    ) -> Columns:
+    def _parse(self, block: memoryview, starts: Starts, space: Workspace, stop: int, next_line: int) -> Columns:
         reader, count = self._reader, len(starts)
         verdicts = np.full(count, USED, dtype=np.int8)
         if reader.plan is not None:
@@ -106,7 +127,6 @@ class SkimParser(BlockParser):
             self._tally.first_bad_cell = self._tally.first_bad_cell or self._sampled.first_bad_cell
         unusable = np.flatnonzero(verdicts)
         numbers[:, unusable], spans[:, unusable] = np.nan, 0
-        texts = [Texts(block, *column).take(np.arange(count)) for column in zip(spans, rewritten, strict=True)]
-        for column in texts:
+        for column in rewritten if doubts else ():
             column[unusable] = b""
-        return [*numbers, *texts, verdicts]
+        return [*numbers, *(Texts(block, *column) for column in zip(spans, rewritten, strict=True)), verdicts]

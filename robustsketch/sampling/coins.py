@@ -91,6 +91,17 @@ class Coins:
             chosen = drawn[np.concatenate([[True], drawn[1:] != drawn[:-1]])].astype(np.int64)
         return np.delete(chosen, self.subset(len(chosen), len(chosen) - count)) if len(chosen) > count else chosen
 
+    def hypergeometric(self, first: int, second: int, draws: int) -> int:
+        """How many of `draws`, made without replacement from both lots, come from the first."""
+        # By Hoeffding's inequality, less than e^-72 of the probability lies beyond each end.
+        mean, reach = draws * first // max(first + second, 1), 6 * math.isqrt(draws) + 8
+        least, most = max(0, draws - second, mean - reach), min(first, draws, mean + reach)
+        counts = np.arange(least, most, dtype=np.float64)
+        ratios = (first - counts) * (draws - counts) / ((counts + 1) * ((second - draws) + counts + 1))
+        logs = np.concatenate([[0], np.cumsum(np.log(ratios))])
+        cumulative = np.cumsum(np.exp(logs - logs.max()))
+        return least + int(cumulative.searchsorted(self.uniform(1)[0] * cumulative[-1], side="right"))
+
 
 class Dice:
     """One uniform number for each record, in an order that does not depend on how records are batched."""

@@ -1,7 +1,5 @@
 """One sample from two, with the law that sampling both streams in one run would have."""
 
-import math
-
 import numpy as np
 
 from robustsketch.arrays import Ints
@@ -9,18 +7,6 @@ from robustsketch.bounds.families import LONGEST_STREAM
 from robustsketch.errors import DataError
 from robustsketch.sampling.coins import Coins
 from robustsketch.sampling.samplers import Bernoulli, Reservoir, Sampler
-
-
-def hypergeometric(first: int, second: int, draws: int, coins: Coins) -> int:
-    """How many of `draws`, made without replacement from both lots, come from the first."""
-    # By Hoeffding's inequality, less than e^-72 of the probability lies beyond each end.
-    mean, reach = draws * first // max(first + second, 1), 6 * math.isqrt(draws) + 8
-    least, most = max(0, draws - second, mean - reach), min(first, draws, mean + reach)
-    counts = np.arange(least, most, dtype=np.float64)
-    ratios = (first - counts) * (draws - counts) / ((counts + 1) * ((second - draws) + counts + 1))
-    logs = np.concatenate([[0], np.cumsum(np.log(ratios))])
-    cumulative = np.cumsum(np.exp(logs - logs.max()))
-    return least + int(cumulative.searchsorted(coins.uniform(1)[0] * cumulative[-1], side="right"))
 
 
 def merge_samplers(first: Sampler, second: Sampler, coins: Coins) -> tuple[Sampler, Ints, Ints]:
@@ -32,7 +18,7 @@ def merge_samplers(first: Sampler, second: Sampler, coins: Coins) -> tuple[Sampl
     if isinstance(first, Reservoir) and isinstance(second, Reservoir):
         merged = Reservoir(min(first.capacity, second.capacity), coins)
         size = min(merged.capacity, seen)
-        from_first = hypergeometric(first.seen, second.seen, size, coins)
+        from_first = coins.hypergeometric(first.seen, second.seen, size)
         slots = coins.subset(first.size, from_first), coins.subset(second.size, size - from_first)
     elif isinstance(first, Bernoulli) and isinstance(second, Bernoulli) and first.rate == second.rate:
         merged = Bernoulli(first.rate, coins)

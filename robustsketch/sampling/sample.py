@@ -6,11 +6,14 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from robustsketch.arrays import Ints
+from robustsketch.arrays import Codes, Ints
 from robustsketch.errors import DataError
 from robustsketch.sampling import memory
+from robustsketch.sampling.keys import KEY, Keys, as_objects
 from robustsketch.sampling.samplers import Picks, Sampler
 from robustsketch.text import byte_size
+
+_KEY_BYTES_A_ROW = 16
 
 
 class Column(Protocol):
@@ -24,9 +27,15 @@ class Column(Protocol):
     def take(self, rows: Ints, /) -> NDArray[Any]: ...
 
 
-class Sample:
-    """Columns that grow with the sample, up to the sampler's capacity. Object columns hold bytes.
+def _codes(column: Any, rows: Ints, keys: Keys) -> Codes:
+    """Text that is still in its block has `codes`, and need not be copied."""
+    return keys.codes_of(column.take(rows).tolist()) if isinstance(column, np.ndarray) else column.codes(rows, keys)
 
+
+class Sample:
+    """Columns that grow with the sample, up to the sampler's capacity.
+
+    Object columns hold bytes. A KEY column holds codes, and has its place in `keys`.
     A `skimmed` sample has unusable records too, which a last column of nonzero verdicts marks.
     """
 
@@ -34,14 +43,13 @@ class Sample:
         self.sampler, self.skimmed = sampler, skimmed
         self._usable: list[NDArray[Any]] | None = None
         self._columns = [np.empty(0, dtype=dtype) for dtype in dtypes]
+        self.keys = {place: Keys() for place, column in enumerate(self._columns) if column.dtype == KEY}
         self._row_bytes = row_bytes(dtypes)
-        self._text_at_most = 0
+        self._text_at_most = self._live_key_bytes = 0
 
-    @classmethod
-    def holding(cls, sampler: Sampler, columns: Sequence[NDArray[Any]], skimmed: bool = False) -> "Sample":
-        sample = cls(sampler, [column.dtype for column in columns], skimmed)
-        sample._columns = list(columns)
-        return sample
+    @property
+    def dtypes(self) -> list[np.dtype[Any]]:
+        return [column.dtype for column in self._columns]
 
     @property
     def stored(self) -> list[NDArray[Any]]:
@@ -61,18 +69,46 @@ class Sample:
     def planned_bytes(self) -> int:
         return (self.sampler.capacity or 0) * self._row_bytes
 
+    def written_out(self) -> list[NDArray[Any]]:
+        """As `stored`, but with keys as bytes."""
+        columns = self.stored
+        for place, keys in self.keys.items():
+            columns[place] = as_objects(keys.texts_of(np.arange(len(keys)))).take(columns[place])
+        return columns
+
+    def refilled(self, sampler: Sampler, written_out: Sequence[NDArray[Any]]) -> "Sample":
+        """A sample with the same kinds of column, and other records."""
+        sample = Sample(sampler, self.dtypes, self.skimmed)
+        sample._columns = list(written_out)
+        for place, keys in sample.keys.items():
+            sample._columns[place] = keys.codes_of(written_out[place].tolist())
+        return sample
+
+    def narrowed(self, places: Sequence[int]) -> "Sample":
+        """Some of the columns, to answer from but not to add to."""
+        count = len(self._columns)
+        places = [place % count for place in [*places, *[-1] * self.skimmed]]
+        sample = Sample(self.sampler, [self.dtypes[place] for place in places], self.skimmed)
+        sample._columns = [self._columns[place] for place in places]
+        sample.keys = {new: self.keys[places[new]] for new in sample.keys}
+        return sample
+
     def add(self, batch: Sequence[Column]) -> list[Picks]:
         picks = self.sampler.offer(len(batch[0]))
         if not picks:
             return picks
         self._usable = None
         self._make_room()
-        pairs = list(zip(self._columns, batch, strict=True))
+        pairs = list(enumerate(zip(self._columns, batch, strict=True)))
         for rows, slots in picks:
-            for kept, column in pairs if len(rows) else ():
-                # `put` writes in order, which assignment to an array of indices does not promise.
-                kept.put(slots, column.take(rows))
-        self._text_at_most += sum(column.nbytes for kept, column in pairs if kept.dtype.hasobject)
+            for place, (kept, column) in pairs if len(rows) else ():
+                values = _codes(column, rows, self.keys[place]) if place in self.keys else column.take(rows)
+                if isinstance(slots, slice):
+                    kept[slots] = values
+                else:
+                    # `put` writes in order, which assignment to an array of indices does not promise.
+                    kept.put(slots, values)
+        self._text_at_most += sum(column.nbytes for _, (kept, column) in pairs if kept.dtype.hasobject)
         self._check_memory()
         return picks
 
@@ -80,19 +116,26 @@ class Sample:
         size, room = self.sampler.size, len(self._columns[0])
         if size <= room:
             return
-        room = max(size, 2 * room)
-        room = min(room, self.sampler.capacity or room)
+        # Past the first few thousand rows, pages that are not reached yet cost nothing, and a copy does.
+        room = max(size, room * (2 if room < 1 << 13 or object in self.dtypes else 8))
+        room = min(room, self.sampler.capacity or room, max(size, memory.allowance() // self._row_bytes))
         for index, column in enumerate(self._columns):
             self._columns[index] = np.empty(room, dtype=column.dtype)
             self._columns[index][: len(column)] = column
 
     def _check_memory(self) -> None:
-        rows = self.sampler.size * self._row_bytes
-        if rows + self._text_at_most <= memory.allowance():
+        size, key_bytes = self.sampler.size, sum(keys.nbytes for keys in self.keys.values())
+        near_limit = size * self._row_bytes + self._text_at_most + key_bytes > memory.allowance()
+        # Forgetting evicted keys takes a pass over the sample, so it waits until there may be many.
+        if near_limit or key_bytes > 1.5 * self._live_key_bytes + _KEY_BYTES_A_ROW * size:
+            for place, keys in self.keys.items():
+                keys.keep_only(self._columns[place][:size])
+            self._live_key_bytes = sum(keys.nbytes for keys in self.keys.values())
+        if not near_limit:
             return
         self._text_at_most = sum(sum(map(len, column)) for column in self.stored if column.dtype.hasobject)
         # The margin keeps a sample that is close to the limit from being measured at every batch.
-        if rows + self._text_at_most > 0.9 * memory.allowance():
+        if size * self._row_bytes + self._text_at_most + self._live_key_bytes > 0.9 * memory.allowance():
             raise DataError(
                 f"the sample has reached the memory limit ({byte_size(memory.allowance())}, a third of "
                 "what there is); ask for a larger epsilon, the sharp bound or a smaller size"

@@ -12,6 +12,7 @@ import numpy as np
 from robustsketch.arrays import Floats, Ints
 from robustsketch.errors import DataError
 from robustsketch.sampling.coins import Coins
+from robustsketch.sampling.subsets import Subset
 
 _NONE: Ints = np.empty(0, dtype=np.int64)
 _NEVER = 2**62
@@ -22,7 +23,7 @@ class Picks(NamedTuple):
     """Row `rows[i]` of a batch goes to slot `slots[i]` of the sample. Where a slot occurs twice, the later row wins."""
 
     rows: Ints
-    slots: Ints
+    slots: Ints | slice
 
 
 def _positions(after: int, gaps: Floats) -> Ints:
@@ -50,7 +51,7 @@ class Sampler(ABC):
 
     def _append(self, rows: Ints) -> Picks:
         self.size += len(rows)
-        return Picks(rows, np.arange(self.size - len(rows), self.size))
+        return Picks(rows, slice(self.size - len(rows), self.size))
 
 
 class Reservoir(Sampler):
@@ -64,7 +65,7 @@ class Reservoir(Sampler):
         # Positions count from 1. Coins have been thrown for those up to `_drawn_to`.
         self._drawn_to = capacity
         self._due = self._slots = _NONE
-        self._foreseen: Ints | None = None
+        self._foreseen: Subset | None = None
 
     def expect(self, length: int) -> None:
         """Picks now, of the first `length` records, only those that would be left after the last of them.
@@ -72,7 +73,7 @@ class Reservoir(Sampler):
         That spares the work on records that would be evicted. Nobody may see the sample before `stop_expecting`.
         """
         if not self.seen and length > self.capacity:
-            self._foreseen, self._drawn_to = self.coins.subset(length, self.capacity), length
+            self._foreseen, self._drawn_to = Subset(length, self.capacity, self.coins), length
 
     def stop_expecting(self) -> bool:
         """Whether the stream fell short. The sample is then still a uniform one of what came, but smaller."""
@@ -88,7 +89,7 @@ class Reservoir(Sampler):
         if self.size < self.capacity and self._foreseen is None:
             picks.append(self._append(np.arange(min(count, self.capacity - self.size))))
         elif self._foreseen is not None and self.size < self.capacity:
-            picks.append(self._append(self._foreseen[self.size : self._foreseen.searchsorted(end)] - start))
+            picks.append(self._append(self._foreseen.next_below(end) - start))
         while True:
             if ready := int(self._due.searchsorted(end, side="right")):
                 picks.append(Picks(self._due[:ready] - (start + 1), self._slots[:ready]))
@@ -146,7 +147,7 @@ class Uniform(Sampler):
     def __init__(self, capacity: int, length: int, coins: Coins) -> None:
         super().__init__(capacity, coins)
         self.length = length
-        self._chosen: Ints | None = None
+        self._chosen: Subset | None = None
 
     def offer(self, count: int) -> list[Picks]:
         start, end = self.seen, self.seen + count
@@ -159,8 +160,8 @@ class Uniform(Sampler):
         if self.capacity >= self.length:
             return [self._append(np.arange(count))]
         if self._chosen is None:
-            self._chosen = self.coins.subset(self.length, self.capacity)
-        return [self._append(self._chosen[self.size : self._chosen.searchsorted(end)] - start)]
+            self._chosen = Subset(self.length, self.capacity, self.coins)
+        return [self._append(self._chosen.next_below(end) - start)]
 
     def check_complete(self) -> None:
         if self.seen != self.length:

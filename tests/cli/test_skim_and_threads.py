@@ -76,7 +76,7 @@ def test_a_counted_file_has_only_its_sample_parsed(rs, monkeypatch):
         parsing, "read_record", lambda selection, record: parsed.append(record) or usual(selection, record)
     )
     Path("in").write_text(seq(20_000))
-    assert rs(r"quantiles --regex '(\d+)' --skim -k 100 --json in").report["records"] == 20_000
+    assert rs(r"quantiles --regex '(\pN+)' --skim -k 100 --json in").report["records"] == 20_000
     assert len(parsed) == 100
 
 

@@ -2,11 +2,12 @@
 
 import os
 import struct
+from dataclasses import replace
 from decimal import Decimal
 from random import Random
 
 import pytest
-from reading_support import LAYOUTS, ODD_NUMBERS, generate, random_request, read
+from reading_support import LAYOUTS, ODD_NUMBERS, WORDS, generate, number, random_request, read
 
 from robustsketch.reading.formats.base import Layout
 from robustsketch.reading.parsing import BlockParser
@@ -100,6 +101,7 @@ def test_numbers_round_as_float_does(kernel):
         ("tsv", "x\t-12.5e3\ty\r", "b", "a!=y"),
         ("jsonl", '{"c": "é\\n", "a": {"x": [1, {}], "b": "12.5"}, "b": null}', "a.b", "b!=1"),
         ("logfmt", 'c="a \\" b=1" b=12.5ms a=200', "b", "a<500"),
+        ("regex", "GET é /x 12.5", "-1", "1~^[A-Z]+$"),
         ("access", '::1 - - [1/Jan/2026:00:00:00 +0000] "GET /a?b HTTP/1.1" 200 5 "-" "x y" 0.5', "-1", "path=/a"),
     ],
 )
@@ -119,3 +121,58 @@ def test_a_cut_json_line_is_malformed_wherever_it_is_cut(kernel):
     data = b"\n".join(line + b"\n" + line[:cut] for cut in range(1, len(line)))
     (_, tally, *_), _ = read(data, Layout("jsonl"), Request(("ms",)), kernel, Random(0), WHOLE)
     assert tally.used == tally.malformed == len(line) - 1
+
+
+def plain_table(random, layout):
+    """Mostly rows that are split in bulk, with one that is not now and then."""
+    words, quoting = [word for word in WORDS if "\n" not in word], random.choice([0, 0.3, 1]) * layout.quoting
+
+    def cell(text):
+        needed = layout.quoting and any(char in text for char in '"' + layout.delimiter)
+        return '"' + text.replace('"', '""') + '"' if needed or random.random() < quoting else text
+
+    def row():
+        cells = [f"{random.uniform(0, 99):.2f}", random.choice(words) * random.choice([1, 1, 30]), number(random)]
+        return layout.delimiter.join(map(cell, cells[: random.choice([3] * 30 + [1, 2])])).encode()
+
+    lines = [row() if random.random() < 0.98 else generate(random, layout).split(b"\n")[0] for _ in range(700)]
+    return random.choice([b"\n", b"\r\n"]).join(lines)
+
+
+@pytest.mark.parametrize("name", ["csv", "headerless", "padded", "spaces", "tsv", "zeek"])
+def test_long_tables_agree_with_python(name):
+    layout, fields = LAYOUTS[name]
+    for seed in range(SEEDS // 10):
+        random = Random(f"long/{name}/{seed}")
+        arguments = plain_table(random, layout), layout, replace(random_request(random, fields), whole="record")
+        for kind in (BlockParser, SkimParser):
+            expected, _ = read(*arguments, None, Random(seed), 10**6, kind=kind)
+            for kernel in KERNELS:
+                assert read(*arguments, kernel, Random(seed), 10**6, kind=kind)[0] == expected, (seed, kernel, kind)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_as_many_fields_as_a_plan_holds_are_read_from_thousands_of_rows(kernel):
+    names = tuple(f"c{place}" for place in range(64))
+    data = "".join(",".join(str(64 * row + place) for place in range(64)) + "\n" for row in range(1500)).encode()
+    layout = Layout("csv", names=names, width=64, quoting=True)
+    (rows, *_), doubts = read(data, layout, Request(names), kernel, Random(0), 10**6)
+    assert ([float.fromhex(value) for row in rows for value in row], doubts) == (list(range(64 * 1500)), 0)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+@pytest.mark.parametrize("shapes", [2, 5, 200])
+def test_json_lines_may_take_turns_in_their_shapes(kernel, shapes):
+    random = Random(shapes)
+    lines = [f'{{"v":{n},"k{random.randrange(shapes)}":"x"}}' if n % 9 else f'{{"w":{n}}}' for n in range(2000)]
+    (rows, tally, *_), doubts = read("\n".join(lines).encode(), Layout("jsonl"), Request(("v",)), kernel, random, WHOLE)
+    assert [float.fromhex(value) for (value,) in rows] == [n for n in range(2000) if n % 9]
+    assert (tally.missing, doubts) == (223, 0)
+
+
+@pytest.mark.parametrize("kernel", [*KERNELS, None])
+@pytest.mark.parametrize("kind", [BlockParser, SkimParser])
+def test_a_header_that_comes_again_in_another_order_is_noticed(kernel, kind):
+    data = b"10,20,30\n" * 500 + b"c,a,b\n" + b"10,20,30\n" * 500
+    error, _ = read(data, LAYOUTS["csv"][0], Request(("a",)), kernel, Random(0), 10**6, kind=kind)
+    assert "line 501: the header comes again" in error

@@ -60,8 +60,7 @@ def test_biased_samplers_fail_the_same_test():
 
     class Neighbours(Uniform):
         def offer(self, count):
-            self._chosen = np.sort((self.coins.below(LENGTH, 1) + np.arange(SIZE)) % LENGTH)
-            return super().offer(count)
+            return [self._append(np.sort((self.coins.below(LENGTH, 1) + np.arange(SIZE)) % LENGTH))]
 
     assert worst_scores(lambda size, length, coins: FirstWriteWins(size, coins), PAIR)[0] > LIMIT
     positions, pairs = worst_scores(Neighbours, PAIR)

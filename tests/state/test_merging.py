@@ -9,7 +9,7 @@ from support import seq, standard_scores
 
 from robustsketch import DataError, HeavyHitters, Quantiles, merge
 from robustsketch.sampling.coins import Coins
-from robustsketch.sampling.merging import hypergeometric, merge_samplers
+from robustsketch.sampling.merging import merge_samplers
 from robustsketch.sampling.sample import Sample
 from robustsketch.sampling.samplers import Reservoir
 
@@ -25,7 +25,7 @@ def test_a_merge_has_the_law_of_one_reservoir():
             part.add([np.array(records)])
             if merged:
                 sampler, mine, theirs = merge_samplers(merged.sampler, part.sampler, coins)
-                part = Sample.holding(sampler, [np.concatenate([merged.columns[0][mine], part.columns[0][theirs]])])
+                part = part.refilled(sampler, [np.concatenate([merged.columns[0][mine], part.columns[0][theirs]])])
             merged = part
         merged.add([np.arange(26, 30)])
         held[seed, merged.columns[0]] = 1
@@ -36,7 +36,7 @@ def test_a_merge_has_the_law_of_one_reservoir():
 
 def test_the_hypergeometric_law():
     coins, trials = Coins(0), 5000
-    counts = Counter(hypergeometric(7, 12, 9, coins) for _ in range(trials))
+    counts = Counter(coins.hypergeometric(7, 12, 9) for _ in range(trials))
     for taken in range(1, 7):
         assert (
             abs(
@@ -46,7 +46,7 @@ def test_the_hypergeometric_law():
             )
             < 4.5
         )
-    large = [hypergeometric(10**15, 3 * 10**15, 10**6, coins) for _ in range(400)]
+    large = [coins.hypergeometric(10**15, 3 * 10**15, 10**6) for _ in range(400)]
     assert (np.mean(large), np.std(large)) == (pytest.approx(250_000, abs=100), pytest.approx(433, rel=0.16))
 
 

@@ -3,13 +3,14 @@ from typing import Any
 from numpy.typing import NDArray
 
 def compile_plan(
-    shape: tuple[int, int, bool, bool, int, int, int, int, int],
+    shape: tuple[int, int, bool, bool, int, int, int, int],
     limits: tuple[int, int],
     all_needed: bool,
     cells: list[tuple[int, bytes]],
     numbers: list[Any],
     texts: list[int],
     conditions: list[Any],
+    program: object | None,
     /,
 ) -> object: ...
 def scan_block(
@@ -20,12 +21,24 @@ def scan_block(
     final: bool,
     record_limit: int,
     capacity: int,
+    doubts: NDArray[Any],
     numbers: NDArray[Any],
     spans: NDArray[Any],
-    doubts: NDArray[Any],
-    starts: NDArray[Any] = ...,
+    picks: NDArray[Any] = ...,
     verdicts: NDArray[Any] = ...,
     /,
 ) -> tuple[int, int, int, int, int, int]: ...
-def copy_spans(block: memoryview, spans: NDArray[Any], /) -> list[bytes]: ...
+def mark_block(
+    plan: object,
+    kernel: int,
+    block: memoryview,
+    start: int,
+    final: bool,
+    record_limit: int,
+    capacity: int,
+    doubts: NDArray[Any],
+    marks: NDArray[Any],
+    /,
+) -> tuple[int, int, int, int, int, int]: ...
+def locate_marks(kernel: int, marks: NDArray[Any], ranks: NDArray[Any], places: NDArray[Any], /) -> None: ...
 def kernel_names() -> tuple[str, ...]: ...

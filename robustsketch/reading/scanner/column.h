@@ -1,23 +1,23 @@
-/* One number a line, in bulk. */
+/* A column of cells to numbers. */
 #pragma once
 
-#include "newlines.h"
 #include "numbers.h"
+#include "sheet.h"
 
 #if defined(USE_AVX2)
 INLINE __m256i every_byte(u8 byte) { return _mm256_set1_epi8((char)byte); }
 
-/* read_short_number on four lines at once. `ends` are five newlines, and 8 bytes before the second are readable. */
-INLINE bool read_four_numbers(const u8 *base, const int32_t *ends, u8 mark, double *values) {
+/* read_short_number on four cells at once. */
+INLINE bool read_four_numbers(const u8 *block, const int32_t *from, const int32_t *to, u8 mark, double *values) {
     const __m256i zero = _mm256_setzero_si256(), ones = _mm256_set1_epi64x(-1), one = _mm256_set1_epi64x(1);
-    __m128i gaps = _mm_sub_epi32(_mm_loadu_si128((const __m128i *)(ends + 1)), _mm_loadu_si128((const __m128i *)ends));
-    __m256i lengths = _mm256_cvtepi32_epi64(_mm_sub_epi32(gaps, _mm_set1_epi32(1)));
-    int64_t words[4];
-    for (int i = 0; i < 4; i++) memcpy(&words[i], base + ends[i + 1] - 8, 8);
-    __m256i text = _mm256_set_epi64x(words[3], words[2], words[1], words[0]);
+    __m128i lengths = _mm_sub_epi32(_mm_loadu_si128((const __m128i *)to), _mm_loadu_si128((const __m128i *)from));
+    /* A length outside 1 to 8 shifts everything away. */
+    __m256i shifts = _mm256_slli_epi64(_mm256_cvtepu32_epi64(_mm_sub_epi32(_mm_set1_epi32(8), lengths)), 3);
+    __m256i text = _mm256_set_epi64x((int64_t)load_word(block + from[3]), (int64_t)load_word(block + from[2]),
+                                     (int64_t)load_word(block + from[1]), (int64_t)load_word(block + from[0]));
+    __m256i inside = _mm256_sllv_epi64(ones, shifts);
+    text = _mm256_sllv_epi64(text, shifts);
 
-    /* A length outside 1 to 8 shifts the whole mask away. */
-    __m256i inside = _mm256_sllv_epi64(ones, _mm256_slli_epi64(_mm256_sub_epi64(_mm256_set1_epi64x(8), lengths), 3));
     __m256i marks = _mm256_and_si256(_mm256_cmpeq_epi8(text, every_byte(mark)), mark ? inside : zero);
     __m256i digit_places = _mm256_andnot_si256(marks, inside);
     __m256i digits = _mm256_and_si256(_mm256_xor_si256(text, every_byte('0')), digit_places);
@@ -41,31 +41,31 @@ INLINE bool read_four_numbers(const u8 *base, const int32_t *ends, u8 mark, doub
 }
 #endif
 
-/* Takes lines until one is anything but a number, or the block or the output is nearly at its end. */
-static __attribute__((noinline)) void scan_column(const NumberColumn *column, Scan *scan) {
-    Newlines found;
-    const u8 *const end = scan->end;
-    while (end - scan->at > WINDOW && scan->at - scan->block >= 16 && scan->row_limit - scan->rows > WINDOW) {
-        const u8 *base = scan->at;
-        double *values = scan->numbers + scan->rows;
-        find_newlines(base, false, &found);
-        int taken = 0, from = 0;
-        while (taken < found.count) {
+/* Counts in `absent` each row that has no value. */
+static __attribute__((noinline)) void read_column(const Plan *plan, const NumberColumn *column, const Scan *scan,
+                                                  Sheet *sheet, double *values, u8 *absent) {
+    const u8 *const block = scan->block;
+    const int count = sheet->count, first = column->cell * sheet->stride;
+    for (int row = 0; row < count;) {
+        int until = count;
 #if defined(USE_AVX2)
-            for (; taken && taken + 4 <= found.count; taken += 4)
-                if (!read_four_numbers(base, found.at + taken - 1, column->mark, values + taken)) break;
-            from = taken ? found.at[taken - 1] + 1 : 0;
-#endif
-            int stop = taken + 4 < found.count ? taken + 4 : found.count;
-            for (; taken < stop; from = found.at[taken++] + 1) {
-                Cell cell = {base + from, text_stop(base + from, base + found.at[taken]), false};
-                if (unlikely(!read_number(column, &cell, end, values + taken) || isnan(values[taken]))) break;
-            }
-            if (taken < stop) break;
+        if (column->bare && scan->end - block - sheet->nexts[count - 1] >= 8) {
+            bool json = plan->format == JSONL && !memchr(sheet->json_number + first + row, false, (size_t)(count - row));
+            const u8 mark = json ? '.' : column->mark;
+            const int32_t *from = sheet->from + first, *to = sheet->to + first;
+            int taken = row;
+            while (row + 4 <= count && read_four_numbers(block, from + row, to + row, mark, values + row)) row += 4;
+            /* Where four fail at once, more are likely to. */
+            until = row + (row == taken ? 16 : 4) < count ? row + (row == taken ? 16 : 4) : count;
         }
-        scan->at += from;
-        scan->rows += (size_t)taken;
-        scan->lines += (size_t)taken;
-        if (taken < found.count || !taken) return;
+#endif
+        for (; row < until; row++) {
+            if (unlikely(sheet->verdicts[row] != USED)) continue;
+            Cell cell = cell_of(plan, sheet, block, first + row);
+            if (unlikely(!read_number(column, &cell, scan->end, values + row)))
+                sheet->verdicts[row] = DOUBTFUL;
+            else if (unlikely(isnan(values[row])))
+                absent[row]++;
+        }
     }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "numbers.h"
+#include "patterns.h"
 
 INLINE bool ordering_holds(Operator operator, int order) {
     switch (operator) {
@@ -15,8 +16,8 @@ INLINE bool ordering_holds(Operator operator, int order) {
 }
 
 static inline bool text_holds(const Condition *condition, const Cell *cell) {
-    const u8 *start = cell->start ? cell->start : (const u8 *)"", *text = condition->text.bytes;
-    ptrdiff_t length = cell->start ? cell->stop - cell->start : 0, wanted = condition->text.length;
+    const u8 *start = cell->start, *text = condition->text.bytes;
+    ptrdiff_t length = cell->stop - start, wanted = condition->text.length;
     switch (condition->operator) {
     case STARTS: return length >= wanted && same_bytes(start, text, wanted);
     case ENDS: return length >= wanted && same_bytes(start + length - wanted, text, wanted);
@@ -33,9 +34,11 @@ static inline bool text_holds(const Condition *condition, const Cell *cell) {
     }
 }
 
-static inline Verdict judge_condition(const Condition *condition, const Cell *cells, const u8 *end) {
-    const Cell *cell = &cells[condition->column.cell];
-    if (condition->operator == ASK_PYTHON) return DOUBTFUL;
+static inline Verdict judge_condition(const Condition *condition, const Cell *cell, const u8 *end) {
+    if (condition->operator == MATCHES) {
+        const u8 *saved[2 * MOST_GROUPS];
+        return condition->pattern.group_count ? search(&condition->pattern, cell->start, cell->stop, end, false, saved) : DOUBTFUL;
+    }
     if (!condition->numeric) return text_holds(condition, cell) ? USED : FILTERED;
     double value;
     if (!read_number(&condition->column, cell, end, &value)) {

@@ -1,4 +1,4 @@
-/* CSV and TSV: the twin of formats/delimited.py. */
+/* One row of CSV or TSV: the twin of formats/delimited.py. */
 #pragma once
 
 #include "vector.h"
@@ -87,21 +87,11 @@ first_line_only:
     return DOUBTFUL;
 }
 
-typedef struct {
-    uint64_t bits;
-    int before;
-} Delimiters;
-
-INLINE const u8 *nth_delimiter(const u8 *start, const Delimiters *chunks, int last, int rank) {
-    while (chunks[last].before > rank) last--;
-    return start + CHUNK * last + nth_bit(chunks[last].bits, rank - chunks[last].before);
-}
-
 static __attribute__((noinline)) Verdict split_any_row(const Plan *plan, int cell_count, const u8 *end, bool final,
                                                        const u8 *start, Cell *cells, const u8 **newline,
                                                        size_t *inner_lines) {
     enum { MOST_CHUNKS = 1024 };
-    Delimiters chunks[MOST_CHUNKS];
+    Marked chunks[MOST_CHUNKS];
     u8 spare[CHUNK];
     int last = 0, count = 0;
     for (const u8 *at = start;; at += CHUNK, last++) {
@@ -111,11 +101,11 @@ static __attribute__((noinline)) Verdict split_any_row(const Plan *plan, int cel
             return DOUBTFUL;
         }
         const u8 *chunk = chunk_at(at, end, spare);
-        uint64_t newlines = chunk_bits(chunk, '\n'), in_line = (newlines - 1) & ~newlines;
+        uint64_t newlines = chunk_bits(chunk, '\n'), in_line = below_lowest(newlines);
         if (unlikely(chunk_bits(chunk, '"') & in_line) && plan->quoting)
             return split_quoted(plan, cell_count, end, final, start, cells, newline, inner_lines);
-        chunks[last] = (Delimiters){chunk_bits(chunk, plan->delimiter) & in_line, count};
-        count += __builtin_popcountll(chunks[last].bits);
+        chunks[last] = (Marked){chunk_bits(chunk, plan->delimiter) & in_line, count};
+        count += count_bits(chunks[last].bits);
         if (newlines) {
             *newline = at + lowest_bit(newlines);
             break;
@@ -128,14 +118,14 @@ static __attribute__((noinline)) Verdict split_any_row(const Plan *plan, int cel
             cells[i].start = NULL;
             continue;
         }
-        const u8 *from = index ? nth_delimiter(start, chunks, last, index - 1) + 1 : start;
-        const u8 *to = index < count - 1 ? nth_delimiter(start, chunks, last, index) : text_stop(from, *newline);
+        const u8 *from = index ? nth_marked(start, chunks, last, index - 1) + 1 : start;
+        const u8 *to = index < count - 1 ? nth_marked(start, chunks, last, index) : text_stop(from, *newline);
         cells[i] = unquoted_cell(plan, from, to);
     }
     return USED;
 }
 
-INLINE int nth_of_two(uint64_t low, uint64_t high, int in_low, int rank) {
+INLINE size_t nth_of_two(uint64_t low, uint64_t high, int in_low, int rank) {
     bool second = rank >= in_low;
     return CHUNK * second + nth_bit(second ? high : low, second ? rank - in_low : rank);
 }
@@ -145,13 +135,13 @@ INLINE Verdict split_delimited(const Plan *plan, int cell_count, const u8 *end, 
                                Cell *cells, const u8 **newline, size_t *inner_lines) {
     if (likely(end - start >= 2 * CHUNK)) {
         uint64_t low = chunk_bits(start, '\n'), high = chunk_bits(start + CHUNK, '\n');
-        uint64_t line_low = (low - 1) & ~low, line_high = low ? 0 : (high - 1) & ~high;
+        uint64_t line_low = below_lowest(low), line_high = low ? 0 : below_lowest(high);
         uint64_t quotes = (chunk_bits(start, '"') & line_low) | (chunk_bits(start + CHUNK, '"') & line_high);
         if (likely((low | high) && !quotes)) {
-            *newline = start + __builtin_popcountll(line_low) + __builtin_popcountll(line_high);
+            *newline = start + count_bits(line_low) + count_bits(line_high);
             low = chunk_bits(start, plan->delimiter) & line_low;
             high = chunk_bits(start + CHUNK, plan->delimiter) & line_high;
-            int in_low = __builtin_popcountll(low), count = in_low + __builtin_popcountll(high) + 1;
+            int in_low = count_bits(low), count = in_low + count_bits(high) + 1;
             if (unlikely(too_wide(plan, count))) return DOUBTFUL;
             for (int i = 0; i < cell_count; i++) {
                 int index = wanted_index(plan, i, count);

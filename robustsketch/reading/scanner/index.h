@@ -1,41 +1,53 @@
-/* For --skim: where each record starts, without reading any of them. The twin of Format.is_record. */
+/* For --skim: marking where each record starts, without reading any of them. The twin of Format.is_record. */
 #pragma once
 
-#include "delimited.h"
-#include "lines.h"
-#include "newlines.h"
+#include "table.h"
 
-/* Takes lines while their first bytes show them to be records. Returns where to go on one by one until. */
-INLINE const u8 *index_in_bulk(const Plan *plan, const bool *unusual, Scan *scan) {
-    Newlines found;
-    while (scan->end - scan->at > WINDOW && scan->row_limit - scan->rows > WINDOW) {
-        const u8 *base = scan->at;
-        if (plan->quoting)
-            find_newlines(base, true, &found);
-        else
-            find_newlines(base, false, &found);
-        if (found.has_quote || !found.count) return base + WINDOW;
-        int32_t *starts = scan->starts + scan->rows, offset = (int32_t)(base - scan->block) + 1;
-        bool any_unusual = unusual[*base];
-        starts[0] = offset - 1;
-        for (int i = 1; i < found.count; i++) starts[i] = offset + found.at[i - 1];
-        for (int i = 0; i < found.count - 1; i++) any_unusual |= unusual[base[found.at[i] + 1]];
-        if (any_unusual) return base + WINDOW;
-        scan->at += found.at[found.count - 1] + 1;
-        scan->rows += (size_t)found.count;
-        scan->lines += (size_t)found.count;
+/* Marks lines for as long as they are ordinary records. The line at which it stops is left unmarked. */
+INLINE void mark_in_bulk(const Plan *plan, const bool table, const bool quoting, Scan *scan) {
+    const u8 *const block = scan->block, *const end = scan->end, delimiter = plan->delimiter;
+    const ptrdiff_t header = plan->header_length, offset = scan->at - block, until = end - block - header - CHUNK;
+    const size_t room = scan->record_limit - scan->rows;
+    uint64_t *const marks = scan->marks, wanted = ~(uint64_t)0 << offset % CHUNK, next_start = wanted & -wanted, faults = 0;
+    Quotes quotes = {.at_cell_start = next_start};
+    ptrdiff_t at = offset - offset % CHUNK;
+    size_t count = 0;
+    for (; at < until && count + CHUNK < room && !faults; at += CHUNK, wanted = ~(uint64_t)0) {
+        const u8 *chunk = block + at;
+        prefetch(chunk, LOOK_AHEAD);
+        uint64_t newlines = chunk_bits(chunk, '\n') & wanted, starts = newlines << 1 | next_start;
+        uint64_t delimiters = table ? chunk_bits(chunk, delimiter) & wanted : 0, separators = delimiters | newlines;
+        uint64_t odd = chunk_bits_up_to(chunk, '#') | chunk_bits(chunk, 0xef) | delimiters;
+        if (header) odd |= chunk_bits_up_to(chunk + header, '\r');
+        if (quoting) faults = follow_quotes(&quotes, chunk, wanted, newlines, &separators);
+        for (odd &= starts; unlikely(odd); odd &= odd - 1) {
+            const u8 *start = chunk + lowest_bit(odd);
+            if (judge_odd_line(plan, start, find_newline(start, end)) != USED) faults |= odd & -odd;
+        }
+        if (unlikely(faults)) starts &= faults ^ (faults - 1);
+        marks[(size_t)at / CHUNK] |= starts;
+        count += (size_t)count_bits(starts);
+        next_start = newlines >> 63;
     }
-    return scan->end;
+    if (!count) return;
+    ptrdiff_t word = at / CHUNK - 1;
+    while (!marks[word]) word--;
+    int last = 63 - __builtin_clzll(marks[word]);
+    marks[word] ^= (uint64_t)1 << last;
+    scan->at = block + word * CHUNK + last;
+    scan->rows += count - 1;
+    scan->lines += count - 1;
 }
 
-static __attribute__((noinline)) void index_records(const Plan *plan, Scan *scan) {
-    bool unusual[256] = {['#'] = true, [0xef] = true};
-    memset(unusual, true, ' ' + 1);
-    if (plan->format == DELIMITED) unusual[plan->delimiter] = unusual['"'] = true;
-    if (plan->header_length) unusual[plan->header_first] = true;
-
-    for (const u8 *until = scan->at; scan->at < scan->end && scan->rows < scan->row_limit;) {
-        if (scan->at >= until) until = index_in_bulk(plan, unusual, scan);
+static __attribute__((noinline)) void mark_records(const Plan *plan, Scan *scan) {
+    const bool table = plan->format == DELIMITED;
+    while (scan->at < scan->end && scan->rows < scan->record_limit && scan->doubt_count < scan->capacity) {
+        if (!table)
+            mark_in_bulk(plan, false, false, scan);
+        else if (!plan->quoting)
+            mark_in_bulk(plan, true, false, scan);
+        else if (has_plain_delimiter(plan))
+            mark_in_bulk(plan, true, true, scan);
         const u8 *start = scan->at, *newline = NULL;
         size_t inner_lines = 0;
         Cell cells[MOST_CELLS];
@@ -43,15 +55,30 @@ static __attribute__((noinline)) void index_records(const Plan *plan, Scan *scan
             newline = find_newline(start, scan->end);
         else if (split_delimited(plan, 0, scan->end, scan->final, start, cells, &newline, &inner_lines) == UNFINISHED)
             return;
-        const u8 *stop = text_stop(start, newline);
-        if (stop > start) {
-            scan->starts[scan->rows] = (int32_t)(start - scan->block);
-            if (is_ordinary(plan, plan->format, start, stop))
-                scan->rows++;
-            else
-                add_doubt(scan, start, newline);
+        Verdict verdict = judge_odd_line(plan, start, newline);
+        const int32_t offset = (int32_t)(start - scan->block);
+        if (verdict == DOUBTFUL) add_doubt(scan, scan->rows, offset, (int32_t)(newline - scan->block), scan->lines);
+        if (verdict != BLANK) {
+            scan->marks[offset / CHUNK] |= (uint64_t)1 << offset % CHUNK;
+            scan->rows++;
         }
         scan->lines += 1 + inner_lines;
         scan->at = newline + 1;
     }
+}
+
+/* The place of the mark with each rank. False unless the ranks rise and all are there. */
+static bool locate_marks(const uint64_t *marks, size_t words, const int64_t *ranks, size_t count, int32_t *places) {
+    size_t word = 0;
+    int64_t before = 0;
+    for (size_t i = 0; i < count; i++) {
+        for (int64_t four; word + 4 < words; word += 4, before += four) {
+            four = count_bits(marks[word]) + count_bits(marks[word + 1]) + count_bits(marks[word + 2]) + count_bits(marks[word + 3]);
+            if (before + four > ranks[i]) break;
+        }
+        while (word < words && before + count_bits(marks[word]) <= ranks[i]) before += count_bits(marks[word++]);
+        if (word == words || ranks[i] < before) return false;
+        places[i] = (int32_t)(word * CHUNK + nth_bit(marks[word], (int)(ranks[i] - before)));
+    }
+    return true;
 }

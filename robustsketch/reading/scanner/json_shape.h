@@ -1,33 +1,69 @@
-/* A logger writes line after line of one shape. If all between the values is as in a line that has been checked,
- * only the values need reading.
+/* A logger writes line after line in a few shapes. If all between the values is as in a line that has been checked,
+ * only the values need reading. Each step is taken on many lines at once, so that none waits for the last.
  */
 #pragma once
 
 #include "jsonl.h"
+#include "sheet.h"
 
-INLINE bool is_text(const u8 *at, const u8 *end, const u8 *text, ptrdiff_t length) {
-    if (likely(length <= LANE && end - at >= LANE && end - text >= LANE)) {
-        uint64_t same = lane_bits(lane_same(lane_load(at), lane_load(text)));
-        return lowest_bit(~same) >= length;
-    }
-    return end - at >= length && !memcmp(at, text, (size_t)length);
+/* A line that has kept to the shape so far, and how far that is. */
+typedef struct {
+    int32_t row, place;
+} Follower;
+
+/* The line has a margin after it, and so has the earlier line that the step's text is in. */
+INLINE bool starts_step(const Step *step, Lane text, const u8 *at, const u8 *block, const int32_t *next) {
+    if (unlikely(step->length > LANE)) return step->length <= block + *next - at && !memcmp(at, step->text, (size_t)step->length);
+    return !(~lane_bits(lane_same(lane_load(at), text)) & (((uint64_t)1 << step->length) - 1));
 }
 
-/* Returns the line's newline, or NULL if the line has another shape or is doubtful. */
-INLINE const u8 *split_json_like(const Shape *shape, int cell_count, const u8 *at, const u8 *end, Cell *cells) {
-    for (int i = 0; i < cell_count; i++) cells[i].start = NULL;
-    for (const Step *step = shape->steps, *last = step + shape->count - 1;; step++) {
-        if (unlikely(!is_text(at, end, step->text, step->length))) return NULL;
-        at += step->length;
-        if (step == last) return at - 1;
-        Cell value = {at, NULL, false};
-        if (step->string) {
-            bool escaped = false;
-            if (unlikely(!(at = json_string_end(at, end, &escaped)) || (escaped && step->ending))) return NULL;
-        } else if (unlikely(!(at = json_scalar_end(at, end, &value)))) {
-            return NULL;
-        }
+/* Drops the lines that cannot take the step, and returns how many are left. */
+INLINE int take_step(const Step step, const Then then, const u8 *block, Follower *lines, int count, Sheet *sheet) {
+    const Lane text = lane_load(step.text);
+    Follower *kept = lines;
+    for (const Follower *line = lines; line < lines + count; line++) {
+        const u8 *at = block + line->place;
+        if (unlikely(!starts_step(&step, text, at, block, &sheet->nexts[line->row]))) continue;
+        Cell value = {at += step.length, NULL, false};
+        bool escaped = false;
+        if (then == THEN_STRING) at = json_string_end(at, NULL, &escaped);
+        if (then == THEN_SCALAR) at = json_scalar_end(at, NULL, &value);
+        if (unlikely(!at || (escaped && step.ending))) continue;
         value.stop = at;
-        for (uint64_t ending = step->ending; unlikely(ending); ending &= ending - 1) cells[lowest_bit(ending)] = value;
+        for (uint64_t ending = step.ending; ending; ending &= ending - 1) {
+            int place = (int)lowest_bit(ending) * sheet->stride + line->row;
+            set_cell(sheet, block, place, value);
+            sheet->json_number[place] = value.json_number;
+        }
+        *kept++ = (Follower){line->row, (int32_t)(at - block)};
     }
+    return (int)(kept - lines);
+}
+
+/* Splits those of `rows` that have the shape, and leaves the others in the list. Returns how many those are. */
+static __attribute__((noinline)) int split_like(const Shape *shape, int cell_count, const u8 *block, int32_t *rows,
+                                                int count, Sheet *sheet) {
+    Follower lines[MOST_ROWS];
+    int following = count, left = 0;
+    for (int i = 0; i < count; i++) lines[i] = (Follower){rows[i], sheet->starts[rows[i]]};
+    for (int first = 0; first < cell_count * sheet->stride; first += sheet->stride)
+        for (int i = 0; i < count; i++) {
+            sheet->from[first + rows[i]] = sheet->to[first + rows[i]] = 0;
+            sheet->json_number[first + rows[i]] = false;
+        }
+    for (const Step *step = shape->steps; following && step < shape->steps + shape->count; step++) {
+        if (step->then == THEN_STRING)
+            following = take_step(*step, THEN_STRING, block, lines, following, sheet);
+        else if (step->then == THEN_SCALAR)
+            following = take_step(*step, THEN_SCALAR, block, lines, following, sheet);
+        else
+            following = take_step(*step, THEN_NOTHING, block, lines, following, sheet);
+    }
+    for (int i = 0, next = 0; following < count && i < count; i++) {
+        if (next < following && lines[next].row == rows[i])
+            next++;
+        else
+            rows[left++] = rows[i];
+    }
+    return left;
 }

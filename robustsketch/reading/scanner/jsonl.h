@@ -12,7 +12,7 @@ INLINE bool is_hex(u8 byte) { return is_digit(byte) || (u8)((byte | 32) - 'a') <
 /* From just inside the opening quote to the closing one, or NULL. */
 INLINE const u8 *json_string_end(const u8 *at, const u8 *end, bool *escaped) {
     for (;;) {
-        at = find_string_stop(at, end);
+        at = find_low_or(at, end, ' ' - 1, '"', '\\');
         if (likely(*at == '"')) return at;
         if (*at != '\\') return NULL;
         *escaped = true;
@@ -26,9 +26,8 @@ INLINE const u8 *json_string_end(const u8 *at, const u8 *end, bool *escaped) {
 }
 
 INLINE const u8 *skip_digits(const u8 *at, const u8 *end) {
-    for (uint64_t word; likely(end - at >= 8); at += 8) {
-        memcpy(&word, at, sizeof word);
-        word ^= 0x3030303030303030;
+    for (; fits(at, end, 8); at += 8) {
+        uint64_t word = load_word(at) ^ 0x3030303030303030;
         uint64_t others = ((word + 0x7676767676767676) | word) & 0x8080808080808080;
         if (likely(others)) return at + (lowest_bit(others) >> 3);
     }
@@ -64,12 +63,14 @@ INLINE const u8 *json_scalar_end(const u8 *at, const u8 *end, Cell *value) {
     return json_word_end(at);
 }
 
+typedef enum { THEN_STRING, THEN_SCALAR, THEN_NOTHING } Then;
+
 /* The text before a value, which takes in a string's quotes, and the wanted paths that end at that value. */
 typedef struct {
     const u8 *text;
     ptrdiff_t length;
     uint64_t ending;
-    bool string;
+    Then then;
 } Step;
 
 /* The last line that was checked in full. Its last step is the text up to and including the newline. */
@@ -88,7 +89,7 @@ typedef struct {
 /* False if a path is met twice, since Python then has a choice to make. */
 INLINE bool follow_key(const Plan *plan, Paths *paths, int depth, const u8 *key, ptrdiff_t length, uint64_t *ending) {
     for (uint64_t open = paths->open[depth]; open; open &= open - 1) {
-        int i = lowest_bit(open), from = depth ? paths->taken[depth][i] : 0;
+        int i = (int)lowest_bit(open), from = depth ? paths->taken[depth][i] : 0;
         const Name *path = &plan->cells[i].name;
         ptrdiff_t to = from + length;
         if (likely(to > path->length || (to < path->length && path->bytes[to] != '.'))) continue;
@@ -105,9 +106,8 @@ INLINE bool follow_key(const Plan *plan, Paths *paths, int depth, const u8 *key,
     return true;
 }
 
-/* Returns the line's newline, or NULL if the line is doubtful. */
-static __attribute__((noinline)) const u8 *split_json(const Plan *plan, const u8 *at, const u8 *end, Cell *cells,
-                                                      Shape *shape) {
+/* False if the line is doubtful. */
+static __attribute__((noinline)) bool split_json(const Plan *plan, const u8 *at, const u8 *end, Cell *cells, Shape *shape) {
     Paths paths;
     const u8 *text = at;
     int steps = shape->count = 0;
@@ -119,7 +119,7 @@ static __attribute__((noinline)) const u8 *split_json(const Plan *plan, const u8
     }
     paths.open[0] = plan->cell_count ? ~(uint64_t)0 >> (64 - plan->cell_count) : 0;
     at = skip_json_blanks(at);
-    if (*at != '{') return NULL;
+    if (*at != '{') return false;
     at = skip_json_blanks(at + 1);
     if (*at == '}') goto after_value;
 
@@ -128,31 +128,31 @@ static __attribute__((noinline)) const u8 *split_json(const Plan *plan, const u8
         bool escaped = false;
         paths.open[depth + 1] = 0;
         if (likely(!(arrays & 1))) {
-            if (*at != '"') return NULL;
+            if (*at != '"') return false;
             const u8 *key = at + 1;
-            if (!(at = json_string_end(key, end, &escaped))) return NULL;
-            if (unlikely(escaped) && paths.open[depth]) return NULL;
-            if (!follow_key(plan, &paths, depth, key, at - key, &ending)) return NULL;
+            if (!(at = json_string_end(key, end, &escaped))) return false;
+            if (unlikely(escaped) && paths.open[depth]) return false;
+            if (!follow_key(plan, &paths, depth, key, at - key, &ending)) return false;
             at = skip_json_blanks(at + 1);
-            if (*at != ':') return NULL;
+            if (*at != ':') return false;
             at = skip_json_blanks(at + 1);
         }
 
         Cell value = {at, NULL, false};
-        Step step = {text, at + (*at == '"') - text, ending, *at == '"'};
+        Step step = {text, at + (*at == '"') - text, ending, *at == '"' ? THEN_STRING : THEN_SCALAR};
         if (*at == '"') {
-            if (!(value.stop = json_string_end(++value.start, end, &escaped))) return NULL;
-            if (unlikely(escaped) && ending) return NULL;
+            if (!(value.stop = json_string_end(++value.start, end, &escaped))) return false;
+            if (unlikely(escaped) && ending) return false;
             at = value.stop + 1;
         } else if (*at == '{' || *at == '[') {
             bool array = *at == '[';
-            if (ending || ++depth == DEEPEST || (array && paths.open[depth])) return NULL;
+            if (ending || ++depth == DEEPEST || (array && paths.open[depth])) return false;
             arrays = arrays << 1 | array;
             at = skip_json_blanks(at + 1);
             if (*at == (array ? ']' : '}')) goto after_value;
             continue;
         } else if (!(at = value.stop = json_scalar_end(at, end, &value))) {
-            return NULL;
+            return false;
         }
         if (steps <= MOST_STEPS) shape->steps[steps++] = step;
         text = value.stop;
@@ -160,17 +160,17 @@ static __attribute__((noinline)) const u8 *split_json(const Plan *plan, const u8
 
     after_value:
         while (*(at = skip_json_blanks(at)) != ',') {
-            if (*at++ != (arrays & 1 ? ']' : '}')) return NULL;
+            if (*at++ != (arrays & 1 ? ']' : '}')) return false;
             arrays >>= 1;
             if (depth-- == 0) {
                 at = skip_json_blanks(at);
                 at += *at == '\r';
-                if (*at != '\n') return NULL;
+                if (*at != '\n') return false;
                 if (steps <= MOST_STEPS) {
-                    shape->steps[steps] = (Step){text, at + 1 - text, 0, false};
+                    shape->steps[steps] = (Step){text, at + 1 - text, 0, THEN_NOTHING};
                     shape->count = steps + 1;
                 }
-                return at;
+                return true;
             }
         }
         at = skip_json_blanks(at + 1);

@@ -1,133 +1,67 @@
-/* The loop over a block's records: the twin of records.py. It is compiled once for each instruction set. */
+/* The loop over a block's records, a sheet at a time. It is compiled once for each instruction set. */
 #pragma once
 
-#include "column.h"
-#include "conditions.h"
 #include "index.h"
-#include "json_shape.h"
-#include "words.h"
+#include "splitting.h"
+#include "storing.h"
+#include "table.h"
 
-INLINE Verdict store_row(const Plan *plan, const bool one_number, Scan *scan, const Cell *cells, const u8 *start,
-                         const u8 *newline) {
-    if (one_number) {
-        double *value = &scan->numbers[scan->rows];
-        return !read_number(plan->numbers, cells, scan->end, value) ? DOUBTFUL : isnan(*value) ? MISSING : USED;
+/* Each is a function of its own, so that its few values stay in registers. */
+#define SPLIT_AS(name, format, cell_count, last)                                                             \
+    static __attribute__((noinline)) void name(const Plan *plan, const Scan *scan, int most, Sheet *sheet) { \
+        split_lines(plan, format, cell_count, last, scan, most, sheet);                                      \
     }
-    for (int i = 0; i < plan->condition_count; i++) {
-        Verdict verdict = judge_condition(&plan->conditions[i], cells, scan->end);
-        if (verdict != USED) return verdict;
+SPLIT_AS(split_whole_lines, LINES, plan->cell_count != 0, 0)
+SPLIT_AS(split_field_lines, FIELDS, plan->cell_count, 0)
+SPLIT_AS(split_logfmt_lines, LOGFMT, plan->cell_count, 0)
+SPLIT_AS(split_access_lines, ACCESS, plan->cell_count, plan->last_index)
+SPLIT_AS(split_access_hosts, ACCESS, 1, HOST)
+
+INLINE void split_sheet(const Plan *plan, const Scan *scan, int most, Shape *shape, Sheet *sheet) {
+    switch (plan->format) {
+    case LINES: split_whole_lines(plan, scan, most, sheet); break;
+    case FIELDS: split_field_lines(plan, scan, most, sheet); break;
+    case DELIMITED: split_table(plan, scan, most, sheet); break;
+    case JSONL: split_json_lines(plan, scan, most, shape, sheet); break;
+    case LOGFMT: split_logfmt_lines(plan, scan, most, sheet); break;
+    case REGEX: split_matched_lines(plan, scan, most, sheet); break;
+    case ACCESS:
+        (plan->cell_count == 1 && plan->last_index == HOST ? split_access_hosts : split_access_lines)(plan, scan, most, sheet);
     }
-    int absent = 0;
-    for (int i = 0; i < plan->number_count; i++) {
-        double *value = &scan->numbers[(size_t)i * scan->capacity + scan->rows];
-        if (unlikely(!read_number(&plan->numbers[i], &cells[plan->numbers[i].cell], scan->end, value))) return DOUBTFUL;
-        absent += isnan(*value) != 0;
-    }
-    bool missing = absent && (plan->all_needed || absent == plan->number_count);
-    for (int i = 0; i < plan->text_count; i++) {
-        int which = plan->texts[i];
-        Cell text = which >= 0 ? cells[which]
-                               : (Cell){start, which == WHOLE_LINE ? text_stop(start, newline) : newline, false};
-        if (unlikely(!text.start || text.start == text.stop)) {
-            missing = true;
-            continue;
-        }
-        if (unlikely(text.stop - text.start > plan->longest_key && which != WHOLE_RECORD)) return DOUBTFUL;
-        int32_t *span = &scan->spans[2 * ((size_t)i * scan->capacity + scan->rows)];
-        span[0] = (int32_t)(text.start - scan->block);
-        span[1] = (int32_t)(text.stop - scan->block);
-    }
-    return missing ? MISSING : USED;
 }
 
-INLINE Verdict read_record(const Plan *plan, const Format format, const bool one_number, Scan *scan, Shape *shape,
-                           const u8 **newline, size_t *inner_lines) {
-    const u8 *start = scan->at, *end = scan->end;
-    const int cell_count = one_number ? 1 : plan->cell_count;
-    Cell cells[MOST_CELLS];
-    Verdict verdict = USED;
-    if (format == JSONL) {
-        *newline = shape->count ? split_json_like(shape, cell_count, start, end, cells) : NULL;
-        if (likely(*newline || (*newline = split_json(plan, start, end, cells, shape))))
-            return store_row(plan, one_number, scan, cells, start, *newline);
-        verdict = DOUBTFUL;
-    }
-    if (format != DELIMITED)
-        *newline = find_newline(start, end);
-    else if ((verdict = split_delimited(plan, cell_count, end, scan->final, start, cells, newline, inner_lines)) == UNFINISHED)
-        return verdict;
-
-    const u8 *stop = text_stop(start, *newline);
-    if (unlikely(stop == start)) return BLANK;
-    if (unlikely(verdict != USED || !is_ordinary(plan, format, start, stop))) return DOUBTFUL;
-    if (format == LINES) cells[0] = (Cell){start, stop, false};
-    if (format == FIELDS) verdict = split_fields(plan, start, stop, end, cells);
-    if (format == LOGFMT) verdict = split_logfmt(plan, start, stop, end, cells);
-    if (format == ACCESS) verdict = split_access(plan, start, stop, end, cells);
-    return likely(verdict == USED) ? store_row(plan, one_number, scan, cells, start, *newline) : verdict;
+/* How many records the next sheet may have. */
+INLINE int open_sheet(const Scan *scan, Sheet *sheet) {
+    size_t most = scan->record_limit - scan->rows - scan->missing - scan->filtered;
+    if (most > scan->capacity - scan->rows) most = scan->capacity - scan->rows;
+    if (most > (size_t)sheet->stride) most = (size_t)sheet->stride;
+    sheet->count = 0;
+    sheet->multiline = false;
+    sheet->bounds[0] = (int32_t)(scan->at - scan->block);
+    sheet->starts = scan->verdicts ? scan->picks + scan->rows : sheet->bounds;
+    memset(sheet->verdicts, USED, most);
+    for (size_t row = 0; scan->verdicts && row < most; row++)
+        for (uintptr_t ahead = 0; ahead <= 2 * CHUNK; ahead += CHUNK) prefetch(scan->block + sheet->starts[row], ahead);
+    return (int)most;
 }
 
-INLINE void scan_records(const Plan *plan, const Format format, const bool one_number, Scan *result) {
-    Scan scan = *result;
+static void scan_records(const Plan *plan, Scan *scan) {
+    const bool bare_lines = plan->format == LINES && plan->number_count == 1 && !plan->text_count &&
+                            !plan->condition_count && !plan->header_length;
     Shape shape;
+    Sheet sheet;
     shape.count = 0;
-    /* After a line that the bulk reader cannot take, more are likely, so it is not tried again at once. */
-    const u8 *bulk_from = format == LINES && one_number && plan->numbers[0].bare ? scan.at : scan.end;
-    while (scan.rows < scan.row_limit) {
-        if (scan.verdicts) {
-            scan.at = scan.block + scan.starts[scan.rows];
-            if (scan.rows + 8 < scan.row_limit) prefetch(scan.block + scan.starts[scan.rows + 8], 0);
-        } else if (scan.at == scan.end) {
-            break;
-        } else if (format == LINES && scan.at >= bulk_from) {
-            *result = scan;
-            scan_column(&plan->numbers[0], result);
-            scan = *result;
-            bulk_from = scan.end - scan.at > 2 * CHUNK ? scan.at + 2 * CHUNK : scan.end;
-        }
-        if (format != LINES && !scan.verdicts) prefetch(scan.at, 1024);
-        const u8 *newline = NULL;
-        size_t inner_lines = 0;
-        Verdict verdict = read_record(plan, format, one_number, &scan, &shape, &newline, &inner_lines);
-        if (scan.verdicts) scan.verdicts[scan.rows] = (u8)verdict;
-        if (verdict == UNFINISHED) break;
-        if (unlikely(verdict == DOUBTFUL)) {
-            add_doubt(&scan, scan.at, newline);
-        } else if (likely(verdict == USED) || scan.verdicts) {
-            scan.rows++;
-        } else {
-            scan.missing += verdict == MISSING;
-            scan.filtered += verdict == FILTERED;
-            scan.record_limit -= verdict != BLANK;
-            if (scan.row_limit > scan.record_limit) scan.row_limit = scan.record_limit;
-        }
-        scan.lines += 1 + inner_lines;
-        scan.at = newline + 1;
+    sheet.nexts = sheet.bounds + 1;
+    sheet.stride = plan->cell_count * MOST_ROWS <= SHEET_CELLS ? MOST_ROWS : SHEET_CELLS / plan->cell_count;
+    for (int most; (scan->verdicts || scan->at < scan->end) && (most = open_sheet(scan, &sheet));) {
+        if (bare_lines)
+            split_bare_lines(scan, most, &sheet);
+        else
+            split_sheet(plan, scan, most, &shape, &sheet);
+        if (!sheet.count) return;
+        store_sheet(plan, scan, &sheet, bare_lines);
+        scan->at = scan->block + sheet.nexts[sheet.count - 1];
     }
-    *result = scan;
 }
 
-/* The commonest request, one number and nothing else, gets a loop of its own where the format is fast enough to tell. */
-#define SCAN_AS(name, format, one_number) \
-    static __attribute__((noinline)) void name(const Plan *plan, Scan *scan) { scan_records(plan, format, one_number, scan); }
-SCAN_AS(scan_lines, LINES, false)
-SCAN_AS(scan_fields, FIELDS, false)
-SCAN_AS(scan_delimited, DELIMITED, false)
-SCAN_AS(scan_jsonl, JSONL, false)
-SCAN_AS(scan_logfmt, LOGFMT, false)
-SCAN_AS(scan_access, ACCESS, false)
-SCAN_AS(scan_lines_number, LINES, true)
-SCAN_AS(scan_delimited_number, DELIMITED, true)
-SCAN_AS(scan_jsonl_number, JSONL, true)
-
-void KERNEL(const Plan *plan, Scan *scan) {
-    static Kernel *const by_format[2][6] = {
-        {scan_lines, scan_fields, scan_delimited, scan_jsonl, scan_logfmt, scan_access},
-        {scan_lines_number, scan_fields, scan_delimited_number, scan_jsonl_number, scan_logfmt, scan_access},
-    };
-    bool one_number = plan->cell_count == 1 && plan->number_count == 1 && !plan->text_count && !plan->condition_count;
-    if (scan->starts && !scan->verdicts)
-        index_records(plan, scan);
-    else
-        by_format[one_number][plan->format](plan, scan);
-}
+const Kernel KERNEL = {scan_records, mark_records, locate_marks, is_ascii};

@@ -7,13 +7,13 @@
 #include "plan.h"
 
 #if defined(__clang__)
-#pragma clang attribute push(__attribute__((target("avx2,bmi,bmi2,popcnt"))), apply_to = function)
+#pragma clang attribute push(__attribute__((target("avx2,bmi,bmi2,pclmul,popcnt"))), apply_to = function)
 #else
-#pragma GCC target("avx2,bmi,bmi2,popcnt")
+#pragma GCC target("avx2,bmi,bmi2,pclmul,popcnt,tune=skylake")
 #endif
 
 #define USE_AVX2
-#define KERNEL scan_avx2
+#define KERNEL avx2_kernel
 #include "kernel.h"
 
 #if defined(__clang__)

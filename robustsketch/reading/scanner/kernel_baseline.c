@@ -1,3 +1,3 @@
 /* What every processor of this architecture has: SSE2 or NEON. */
-#define KERNEL scan_baseline
+#define KERNEL baseline_kernel
 #include "kernel.h"

@@ -1,4 +1,4 @@
 /* Plain C, built everywhere so that the tests reach it everywhere. */
 #define USE_PORTABLE
-#define KERNEL scan_portable
+#define KERNEL portable_kernel
 #include "kernel.h"

@@ -4,21 +4,33 @@
 #include "vector.h"
 
 /* Comments, byte-order marks, NUL padding, empty rows and repeated headers are for Python to judge. */
-INLINE bool is_ordinary(const Plan *plan, const Format format, const u8 *start, const u8 *stop) {
-    if (unlikely(*start == '#' || *start == 0 || *start == 0xef || stop[-1] == 0 || stop[-1] == '\r')) return false;
-    const u8 *at = start;
-    while (unlikely(is_blank(*at) || (format == DELIMITED && (*at == plan->delimiter || *at == '"')))) at++;
-    if (unlikely(at >= stop)) return false;
-    if (likely(stop - start != plan->header_length)) return true;
+static inline Verdict judge_odd_line(const Plan *plan, const u8 *start, const u8 *newline) {
+    const u8 *stop = text_stop(start, newline), *at = start;
+    if (stop == start) return BLANK;
+    if (*start == '#' || *start == 0 || *start == 0xef || stop[-1] == 0 || stop[-1] == '\r') return DOUBTFUL;
+    while (is_blank(*at) || (plan->format == DELIMITED && (*at == plan->delimiter || *at == '"'))) at++;
+    if (at >= stop) return DOUBTFUL;
+    if (stop - start != plan->header_length) return USED;
     uint32_t sum = 0;
     for (at = start; at < stop; at++) sum += *at;
-    return sum != plan->header_sum;
+    return sum == plan->header_sum ? DOUBTFUL : USED;
 }
 
-INLINE void add_doubt(Scan *scan, const u8 *start, const u8 *newline) {
+/* USED for an ordinary line, and then `stop` is where its text ends. */
+INLINE Verdict judge_line(const Plan *plan, const Format format, const u8 *start, const u8 *newline, const u8 **stop) {
+    bool odd = (int8_t)*start <= '#' || (format == DELIMITED && *start == plan->delimiter);
+    if (likely(!odd && newline[-1] > '\r' && newline - start != plan->header_length)) {
+        *stop = newline;
+        return USED;
+    }
+    *stop = text_stop(start, newline);
+    return judge_odd_line(plan, start, newline);
+}
+
+INLINE void add_doubt(Scan *scan, size_t row, int32_t start, int32_t newline, size_t line) {
     int32_t *doubt = &scan->doubts[4 * scan->doubt_count++];
-    doubt[0] = (int32_t)scan->rows++;
-    doubt[1] = (int32_t)(start - scan->block);
-    doubt[2] = (int32_t)(newline - scan->block);
-    doubt[3] = (int32_t)scan->lines;
+    doubt[0] = (int32_t)row;
+    doubt[1] = start;
+    doubt[2] = newline;
+    doubt[3] = (int32_t)line;
 }

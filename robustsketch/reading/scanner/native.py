@@ -6,22 +6,21 @@ from robustsketch.reading.filters import Filter
 from robustsketch.reading.limits import LONGEST_KEY, LONGEST_RECORD
 from robustsketch.reading.numbers import NumberStyle
 from robustsketch.reading.selection import Selection
+from robustsketch.text import decode
 
 # These lists are repeated in plan.h. A malformed record takes the verdict that the scanner gives a doubtful one.
 USED, MISSING, FILTERED, MALFORMED = range(4)
-_FORMATS = {"lines": 0, "fields": 1, "csv": 2, "tsv": 2, "jsonl": 3, "logfmt": 4, "access": 5}
+_FORMATS = {"lines": 0, "fields": 1, "csv": 2, "tsv": 2, "jsonl": 3, "logfmt": 4, "access": 5, "regex": 6}
 _TESTS = ("=", "!=", "<", "<=", ">", ">=", "contains", "starts", "ends", "~")
 _WHOLE = {"line": -1, "record": -2}
 _BY_NAME = 2**31 - 1
 
 
 def compile_plan(selection: Selection) -> object | None:
-    """None if the selection is beyond the scanner: a regular expression, or too many or too long names."""
+    """None if the selection is beyond the scanner: an unusual regular expression, or too many or too long names."""
     from robustsketch.reading.scanner import _native
 
     layout, header, whole = selection.format.layout, selection.format.header, selection.request.whole
-    if layout.format not in _FORMATS:
-        return None
     shape = (
         _FORMATS[layout.format],
         ord(layout.delimiter),
@@ -31,7 +30,6 @@ def compile_plan(selection: Selection) -> object | None:
         len(layout.names),
         len(header),
         sum(header) % 2**32,
-        header[0] if header else 0,
     )
     try:
         return _native.compile_plan(
@@ -42,6 +40,7 @@ def compile_plan(selection: Selection) -> object | None:
             [_number_column(cell, style) for cell, style in selection.numbers],
             selection.keys + ([_WHOLE[whole]] if whole else []),
             [_condition(condition) for condition in selection.filters],
+            program_for(layout.regex) if layout.format == "regex" else None,
         )
     except (ValueError, OverflowError):
         return None
@@ -58,5 +57,12 @@ def _number_column(cell: int, style: NumberStyle) -> tuple[Any, ...]:
 
 def _condition(condition: Filter) -> tuple[Any, ...]:
     column = _number_column(condition.cell, condition.style)
-    text = b"" if condition.test == "~" else condition.text
-    return _TESTS.index(condition.test), condition.number is not None, condition.number or 0.0, text, column
+    text, program = (b"", program_for(decode(condition.text))) if condition.test == "~" else (condition.text, None)
+    return _TESTS.index(condition.test), condition.number is not None, condition.number or 0.0, text, column, program
+
+
+def program_for(pattern: str) -> object | None:
+    """None if the pattern is for RE2 alone."""
+    from robustsketch.reading.scanner.programs import compile_pattern
+
+    return compile_pattern(pattern)

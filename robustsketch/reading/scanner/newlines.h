@@ -1,31 +1,24 @@
-/* The newlines of a stretch of the block, found all at once. */
+/* The newlines of a stretch of the block, found all at once, so that no line has to wait for the one before it. */
 #pragma once
 
 #include "vector.h"
 
-enum { WINDOW = 1024 };
+enum { LOOK_AHEAD = 2048 };
 
-/* Offsets from the window's start. Entries past `count` hold rubbish. */
-typedef struct {
-    int count;
-    bool has_quote;
-    int32_t at[WINDOW + 8];
-} Newlines;
-
-/* WINDOW bytes must be readable. Entries are written four at a time, since a test for each would be mispredicted. */
-INLINE void find_newlines(const u8 *start, bool look_for_quotes, Newlines *found) {
-    int32_t *next = found->at;
-    uint64_t quotes = 0;
-    for (int offset = 0; offset < WINDOW; offset += CHUNK) {
-        uint64_t bits = chunk_bits(start + offset, '\n');
-        if (look_for_quotes) quotes |= chunk_bits(start + offset, '"');
-        __builtin_prefetch((const void *)((uintptr_t)start + (uintptr_t)offset + WINDOW));
-        int32_t *entry = next;
-        next += __builtin_popcountll(bits);
-        do {
-            for (int i = 0; i < 4; i++, bits &= bits - 1) *entry++ = offset + lowest_bit_or_any(bits);
-        } while (bits);
+/* Lists the place just past each newline of the next `reach` bytes or so: at least one, and up to `most`. The list
+ * needs room for 5 chunks' worth more. `at_once` is about the most that a chunk will have. */
+INLINE int find_lines(const Scan *scan, int reach, int most, const int at_once, int32_t *nexts) {
+    const u8 *const block = scan->block, *const end = scan->end, *at = scan->at;
+    const u8 *const until = end - at > reach + 4 * CHUNK ? at + reach : end - at > 4 * CHUNK ? end - 4 * CHUNK : at;
+    int32_t *next = nexts, *const full = nexts + most;
+    for (; at < until && next < full; at += 4 * CHUNK) {
+#pragma GCC unroll 4
+        for (int i = 0; i < 4 * CHUNK; i += CHUNK) {
+            prefetch(at, LOOK_AHEAD + i);
+            next = list_bits(next, chunk_bits(at + i, '\n'), (int32_t)(at - block) + i + 1, at_once);
+        }
     }
-    found->count = (int)(next - found->at);
-    found->has_quote = quotes != 0;
+    for (u8 spare[CHUNK]; next == nexts; at += end - at > CHUNK ? CHUNK : end - at)
+        next = list_bits(next, chunk_bits(chunk_at(at, end, spare), '\n'), (int32_t)(at - block) + 1, 1);
+    return next < full ? (int)(next - nexts) : most;
 }

@@ -16,9 +16,7 @@ static const double POWERS_OF_TEN[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6, 
 /* Up to eight digits and at most one mark, read as one word. Eight bytes must be readable at `start`. */
 INLINE bool read_short_number(const u8 *start, size_t length, u8 mark, double *value) {
     if (unlikely(length - 1 >= 8)) return false;
-    uint64_t word;
-    memcpy(&word, start, sizeof word);
-    word = (word ^ 0x3030303030303030) << (64 - 8 * length);
+    uint64_t word = (load_word(start) ^ 0x3030303030303030) << (64 - 8 * length);
     uint64_t others = ((word + 0x7676767676767676) | word) & 0x8080808080808080;
     uint64_t unit = others >> 7;
     uint64_t expected = unit * (mark ? mark ^ '0' : 0);
@@ -119,6 +117,8 @@ static inline bool read_magnitude(const NumberColumn *column, u8 mark, const u8 
 
 static __attribute__((noinline)) bool read_any_number(const NumberColumn *column, u8 mark, const u8 *start,
                                                       const u8 *stop, const u8 *end, double *value) {
+    *value = NAN;
+    if (start == stop) return true;
     while (start < stop && is_blank(*start)) start++;
     while (start < stop && is_blank(stop[-1])) stop--;
     bool negative = start < stop && *start == '-';
@@ -134,10 +134,6 @@ static __attribute__((noinline)) bool read_any_number(const NumberColumn *column
 
 /* False where the cell is for Python to judge. A missing value is NaN. */
 INLINE bool read_number(const NumberColumn *column, const Cell *cell, const u8 *end, double *value) {
-    if (unlikely(!cell->start)) {
-        *value = NAN;
-        return true;
-    }
     u8 mark = cell->json_number ? '.' : column->mark;
     if (likely(column->bare && end - cell->start >= 8 &&
                read_short_number(cell->start, (size_t)(cell->stop - cell->start), mark, value)))

@@ -24,8 +24,8 @@ typedef uint8_t u8;
 enum { MOST_CELLS = 64, MOST_CONDITIONS = 16, MOST_SUFFIXES = 32, LONGEST_NAME = 255, MOST_SPLITS = 2048 };
 
 /* These lists are repeated in native.py. */
-typedef enum { LINES, FIELDS, DELIMITED, JSONL, LOGFMT, ACCESS } Format;
-typedef enum { EQUAL, UNEQUAL, LESS, AT_MOST, GREATER, AT_LEAST, CONTAINS, STARTS, ENDS, ASK_PYTHON } Operator;
+typedef enum { LINES, FIELDS, DELIMITED, JSONL, LOGFMT, ACCESS, REGEX } Format;
+typedef enum { EQUAL, UNEQUAL, LESS, AT_MOST, GREATER, AT_LEAST, CONTAINS, STARTS, ENDS, MATCHES } Operator;
 enum { WHOLE_LINE = -1, WHOLE_RECORD = -2 };
 enum { BY_NAME = INT32_MAX };
 typedef enum { USED, MISSING, FILTERED, DOUBTFUL, BLANK, UNFINISHED } Verdict;
@@ -61,12 +61,37 @@ typedef struct {
     Suffix suffixes[MOST_SUFFIXES];
 } NumberColumn;
 
+enum { MOST_OPERATIONS = 256, MOST_SETS = 64, MOST_GROUPS = 64, LONGEST_TEXT = 2048 };
+
+typedef struct {
+    u8 has[256];
+    u8 by_low_half[16]; /* of the ASCII members: bit h of entry l stands for the byte 16h + l */
+    bool has_all_high;
+} ByteSet;
+
+/* programs.py describes these. */
+typedef struct {
+    enum { TEXT, GREEDY_RUN, WHOLE_RUN, LAZY_RUN, BRANCH, JUMP, SAVE, AT_START, AT_END, AT_BOUNDARY, MATCH } code;
+    int least, most, set, cannot_follow;
+} Operation;
+
+typedef struct {
+    int group_count; /* 0 if the pattern is for Python to run */
+    int cannot_start;
+    const Operation *first_run;
+    bool anchored, ignores_case;
+    Operation operations[MOST_OPERATIONS];
+    ByteSet sets[MOST_SETS];
+    u8 text[LONGEST_TEXT];
+} Pattern;
+
 typedef struct {
     Operator operator;
     bool numeric;
     double number;
     Name text;
     NumberColumn column;
+    Pattern pattern;
 } Condition;
 
 typedef struct {
@@ -76,13 +101,13 @@ typedef struct {
     int width, most_cells; /* a table's columns; and how many a row may have, or 0 for any number */
     int header_length;
     uint32_t header_sum;
-    u8 header_first;
     int longest_record, longest_key;
     int last_index; /* the furthest cell wanted, or BY_NAME if the whole record must be split */
     int cell_count, number_count, text_count, condition_count;
     Locator cells[MOST_CELLS];
     NumberColumn numbers[MOST_CELLS];
     int texts[MOST_CELLS];
+    Pattern pattern;
     Condition conditions[MOST_CONDITIONS];
 } Plan;
 
@@ -90,17 +115,23 @@ typedef struct {
     const u8 *block, *at, *end;
     bool final;
     size_t capacity;
-    size_t row_limit; /* at most `capacity`, and less once `record_limit` is near */
     size_t record_limit;
     double *numbers; /* [number_count][capacity] */
     int32_t *spans;  /* [text_count][capacity][start, stop] */
     int32_t *doubts; /* [capacity][row, start, newline, line] */
-    /* With `starts` alone, each record's start is written there and nothing is read. With `verdicts` too, only
-     * the records at `starts` are read, and each gets a row and a verdict. */
-    int32_t *starts;
+    uint64_t *marks; /* for `mark`: a bit for each byte of the block, to be set where a record starts */
+    /* With `verdicts`, only the records that start at `picks`, which rise, are read. Each gets a row and a verdict. */
+    const int32_t *picks;
     u8 *verdicts;
     size_t rows, doubt_count, lines, missing, filtered;
 } Scan;
 
-typedef void Kernel(const Plan *, Scan *);
-Kernel scan_portable, scan_baseline, scan_avx2;
+/* A scan that is given a later `end` goes on from where it stopped. */
+typedef struct {
+    void (*scan)(const Plan *, Scan *);
+    void (*mark)(const Plan *, Scan *);
+    bool (*locate_marks)(const uint64_t *marks, size_t words, const int64_t *ranks, size_t count, int32_t *places);
+    bool (*is_ascii)(const u8 *, size_t);
+} Kernel;
+
+extern const Kernel portable_kernel, baseline_kernel, avx2_kernel;

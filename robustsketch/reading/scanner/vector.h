@@ -1,7 +1,7 @@
 /* Finding bytes 64 at a time. The including file chooses the instruction set. */
 #pragma once
 
-#include "plan.h"
+#include "bits.h"
 
 #if defined(USE_AVX2)
 #include <immintrin.h>
@@ -9,7 +9,7 @@ enum { LANE = 32 };
 typedef __m256i Lane;
 INLINE Lane lane_load(const u8 *at) { return _mm256_loadu_si256((const __m256i *)at); }
 INLINE Lane lane_equal(Lane lane, u8 byte) { return _mm256_cmpeq_epi8(lane, _mm256_set1_epi8((char)byte)); }
-INLINE Lane lane_control(Lane lane) { return _mm256_cmpeq_epi8(_mm256_min_epu8(lane, _mm256_set1_epi8(31)), lane); }
+INLINE Lane lane_up_to(Lane lane, u8 most) { return _mm256_cmpeq_epi8(_mm256_min_epu8(lane, _mm256_set1_epi8(most)), lane); }
 INLINE Lane lane_same(Lane a, Lane b) { return _mm256_cmpeq_epi8(a, b); }
 INLINE Lane lane_or(Lane a, Lane b) { return _mm256_or_si256(a, b); }
 INLINE uint64_t lane_bits(Lane lane) { return (uint32_t)_mm256_movemask_epi8(lane); }
@@ -20,7 +20,7 @@ enum { LANE = 16 };
 typedef __m128i Lane;
 INLINE Lane lane_load(const u8 *at) { return _mm_loadu_si128((const __m128i *)at); }
 INLINE Lane lane_equal(Lane lane, u8 byte) { return _mm_cmpeq_epi8(lane, _mm_set1_epi8((char)byte)); }
-INLINE Lane lane_control(Lane lane) { return _mm_cmpeq_epi8(_mm_min_epu8(lane, _mm_set1_epi8(31)), lane); }
+INLINE Lane lane_up_to(Lane lane, u8 most) { return _mm_cmpeq_epi8(_mm_min_epu8(lane, _mm_set1_epi8(most)), lane); }
 INLINE Lane lane_same(Lane a, Lane b) { return _mm_cmpeq_epi8(a, b); }
 INLINE Lane lane_or(Lane a, Lane b) { return _mm_or_si128(a, b); }
 INLINE uint64_t lane_bits(Lane lane) { return (uint32_t)_mm_movemask_epi8(lane); }
@@ -31,7 +31,7 @@ enum { LANE = 16 };
 typedef uint8x16_t Lane;
 INLINE Lane lane_load(const u8 *at) { return vld1q_u8(at); }
 INLINE Lane lane_equal(Lane lane, u8 byte) { return vceqq_u8(lane, vdupq_n_u8(byte)); }
-INLINE Lane lane_control(Lane lane) { return vcltq_u8(lane, vdupq_n_u8(32)); }
+INLINE Lane lane_up_to(Lane lane, u8 most) { return vcleq_u8(lane, vdupq_n_u8(most)); }
 INLINE Lane lane_same(Lane a, Lane b) { return vceqq_u8(a, b); }
 INLINE Lane lane_or(Lane a, Lane b) { return vorrq_u8(a, b); }
 INLINE uint64_t lane_bits(Lane lane) {
@@ -52,17 +52,25 @@ INLINE Lane lane_zero(Lane lane) {
     return ~(((lane & low) + low) | lane | low);
 }
 INLINE Lane lane_equal(Lane lane, u8 byte) { return lane_zero(lane ^ (byte * 0x0101010101010101u)); }
-INLINE Lane lane_control(Lane lane) { return lane_zero(lane & 0xe0e0e0e0e0e0e0e0); }
+/* `most` is below 128. */
+INLINE Lane lane_up_to(Lane lane, u8 most) {
+    const Lane low = 0x7f7f7f7f7f7f7f7f;
+    return ~(((lane & low) + (u8)(127 - most) * 0x0101010101010101u) | lane | low);
+}
 INLINE Lane lane_same(Lane a, Lane b) { return lane_zero(a ^ b); }
 INLINE Lane lane_or(Lane a, Lane b) { return a | b; }
 INLINE uint64_t lane_bits(Lane lane) { return ((lane >> 7) * 0x0102040810204080) >> 56; }
 #endif
 
-enum { CHUNK = 64 };
+enum { CHUNK = 64, MARGIN = 2 * CHUNK };
+
+/* Whether so many bytes can be loaded. A caller that has MARGIN bytes after its line's newline passes NULL for the
+ * block's end, and the checks compile away. */
+INLINE bool fits(const u8 *at, const u8 *end, ptrdiff_t count) { return !end || likely(end - at >= count); }
 
 /* The 64 bytes from `at`: in place, or copied to `spare` and padded where the block ends sooner. */
 INLINE const u8 *chunk_at(const u8 *at, const u8 *end, u8 spare[CHUNK]) {
-    if (likely(end - at >= CHUNK)) return at;
+    if (fits(at, end, CHUNK)) return at;
     memset(spare, 0, CHUNK);
     memcpy(spare, at, (size_t)(end - at));
     return spare;
@@ -75,54 +83,61 @@ INLINE uint64_t chunk_bits(const u8 *chunk, u8 byte) {
     return bits;
 }
 
-/* Two cache lines. The address may be past the block, since a prefetch never faults. */
-INLINE void prefetch(const u8 *at, uintptr_t ahead) {
-    __builtin_prefetch((const void *)((uintptr_t)at + ahead));
-    __builtin_prefetch((const void *)((uintptr_t)at + ahead + CHUNK));
+INLINE uint64_t chunk_bits_up_to(const u8 *chunk, u8 most) {
+    uint64_t bits = 0;
+#pragma GCC unroll 8
+    for (int i = 0; i < CHUNK; i += LANE) bits |= lane_bits(lane_up_to(lane_load(chunk + i), most)) << i;
+    return bits;
 }
 
-INLINE int lowest_bit(uint64_t bits) { return __builtin_ctzll(bits); }
-
-#if defined(USE_AVX2)
-INLINE int lowest_bit_or_any(uint64_t bits) { return (int)_tzcnt_u64(bits); }
-/* The place of set bit number `rank`, counted from 0. */
-INLINE int nth_bit(uint64_t bits, int rank) { return lowest_bit(_pdep_u64((uint64_t)1 << rank, bits)); }
-#else
-INLINE int lowest_bit_or_any(uint64_t bits) { return lowest_bit(bits | (uint64_t)1 << 63); }
-INLINE int nth_bit(uint64_t bits, int rank) {
-    while (rank--) bits &= bits - 1;
-    return lowest_bit(bits);
-}
-#endif
+/* The address may be past the block, since a prefetch never faults. */
+INLINE void prefetch(const u8 *at, uintptr_t ahead) { __builtin_prefetch((const void *)((uintptr_t)at + ahead)); }
 
 /* The first `a`, `b` or newline at or after `at`. */
 INLINE const u8 *find_in_line(const u8 *at, const u8 *end, u8 a, u8 b) {
-    for (; likely(end - at >= LANE); at += LANE) {
+    for (; fits(at, end, LANE); at += LANE) {
         Lane lane = lane_load(at);
         uint64_t bits = lane_bits(lane_or(lane_or(lane_equal(lane, a), lane_equal(lane, b)), lane_equal(lane, '\n')));
-        if (bits) return at + lowest_bit(bits);
+        if (likely(bits)) return at + lowest_bit(bits);
     }
     while (*at != a && *at != b && *at != '\n') at++;
     return at;
 }
 
+/* As find_in_line, but it may pass the line's `stop` and end anywhere from there on. That saves a comparison. */
+INLINE const u8 *find_before(const u8 *at, const u8 *stop, const u8 *end, u8 a, u8 b) {
+    if (end) return find_in_line(at, end, a, b);
+    do {
+        Lane lane = lane_load(at);
+        uint64_t bits = lane_bits(lane_or(lane_equal(lane, a), lane_equal(lane, b)));
+        if (likely(bits)) return at + lowest_bit(bits);
+    } while ((at += LANE) < stop);
+    return at;
+}
+
+/* The first `a`, `b`, or byte up to `most`, which is at least a newline. */
+INLINE const u8 *find_low_or(const u8 *at, const u8 *end, u8 most, u8 a, u8 b) {
+    for (; fits(at, end, LANE); at += LANE) {
+        Lane lane = lane_load(at);
+        uint64_t bits = lane_bits(lane_or(lane_or(lane_equal(lane, a), lane_equal(lane, b)), lane_up_to(lane, most)));
+        if (likely(bits)) return at + lowest_bit(bits);
+    }
+    while (*at != a && *at != b && *at > most) at++;
+    return at;
+}
+
 INLINE const u8 *find_newline(const u8 *at, const u8 *end) {
-    for (; likely(end - at >= CHUNK); at += CHUNK) {
+    for (; fits(at, end, CHUNK); at += CHUNK) {
         uint64_t bits = chunk_bits(at, '\n');
         if (bits) return at + lowest_bit(bits);
     }
     return find_in_line(at, end, '\n', '\n');
 }
 
-/* The first quote, backslash or control character at or after `at`. */
-INLINE const u8 *find_string_stop(const u8 *at, const u8 *end) {
-    for (; likely(end - at >= LANE); at += LANE) {
-        Lane lane = lane_load(at);
-        uint64_t bits = lane_bits(lane_or(lane_or(lane_equal(lane, '"'), lane_equal(lane, '\\')), lane_control(lane)));
-        if (likely(bits)) return at + lowest_bit(bits);
-    }
-    while (*at != '"' && *at != '\\' && *at >= ' ') at++;
-    return at;
+INLINE uint64_t load_word(const u8 *at) {
+    uint64_t word;
+    memcpy(&word, at, sizeof word);
+    return word;
 }
 
 INLINE bool is_blank(u8 byte) { return byte == ' ' || byte == '\t'; }

@@ -1,0 +1,254 @@
+/* Text for the sample: copying it out of a block, and the fast twin of keys.py's PlainKeyTable. */
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { FEWEST_SLOTS = 64, AT_ONCE = 16, BYTES_A_KEY = 32 };
+
+typedef struct {
+    const char *start;
+    size_t length;
+} Text;
+
+/* `number` is a key's code plus 1, or 0 in a free slot. */
+typedef struct {
+    uint32_t hash, number;
+} Slot;
+
+/* Key c lies in `text` from `ends[c]` to `ends[c + 1]`. At most half of the slots are taken. */
+typedef struct {
+    PyObject_HEAD
+    char *text;
+    size_t *ends;
+    Slot *slots;
+    size_t count, text_room, slot_count;
+} KeyTable;
+
+/* Python's own hash of bytes. It is keyed for each process, so keys cannot be crafted to collide. */
+static Py_hash_t (*hash_bytes)(const void *, Py_ssize_t);
+
+static bool refuse(const char *what) {
+    PyErr_Format(PyExc_ValueError, "there is no such %s", what);
+    return false;
+}
+
+static bool span_at(const Py_buffer *block, const Py_buffer *spans, Py_ssize_t row, Text *text) {
+    int32_t span[2];
+    memcpy(span, (const char *)spans->buf + sizeof span * (size_t)row, sizeof span);
+    if (span[0] < 0 || span[0] > span[1] || span[1] > block->len) return refuse("span");
+    *text = (Text){(const char *)block->buf + span[0], (size_t)(span[1] - span[0])};
+    return true;
+}
+
+static Text key_at(const KeyTable *table, size_t code) {
+    return (Text){table->text + table->ends[code], table->ends[code + 1] - table->ends[code]};
+}
+
+/* Makes `slot_count` slots for the keys there are. `numbers`, if given, renumbers them, and drops those it maps to 0. */
+static bool make_slots(KeyTable *table, size_t slot_count, const uint32_t *numbers) {
+    size_t *ends = slot_count <= (size_t)1 << 31 ? PyMem_Realloc(table->ends, (slot_count / 2 + 1) * sizeof *ends) : NULL;
+    Slot *slots = ends ? PyMem_Calloc(slot_count, sizeof *slots) : NULL;
+    if (ends) table->ends = ends;
+    if (!slots) return PyErr_NoMemory();
+    for (size_t i = 0; i < table->slot_count; i++) {
+        Slot slot = table->slots[i];
+        if (numbers) slot.number = numbers[slot.number];
+        if (!slot.number) continue;
+        size_t place = slot.hash & (slot_count - 1);
+        while (slots[place].number) place = (place + 1) & (slot_count - 1);
+        slots[place] = slot;
+    }
+    PyMem_Free(table->slots);
+    table->slots = slots;
+    table->slot_count = slot_count;
+    return true;
+}
+
+static bool make_room(KeyTable *table, size_t length) {
+    size_t needed = table->ends[table->count] + length;
+    if (needed <= table->text_room && table->text) return true;
+    char *text = PyMem_Realloc(table->text, needed + needed / 2);
+    if (!text) return PyErr_NoMemory();
+    table->text = text;
+    table->text_room = needed + needed / 2;
+    return true;
+}
+
+static bool find_code(KeyTable *table, Text text, uint32_t hash, int32_t *code) {
+    if (2 * (table->count + 1) > table->slot_count && !make_slots(table, 2 * table->slot_count, NULL)) return false;
+    size_t place = hash & (table->slot_count - 1);
+    for (Slot slot; (slot = table->slots[place]).number; place = (place + 1) & (table->slot_count - 1)) {
+        if (slot.hash != hash) continue;
+        Text known = key_at(table, slot.number - 1);
+        if (known.length != text.length || memcmp(known.start, text.start, text.length)) continue;
+        *code = (int32_t)slot.number - 1;
+        return true;
+    }
+    if (!make_room(table, text.length)) return false;
+    memcpy(table->text + table->ends[table->count], text.start, text.length);
+    table->ends[table->count + 1] = table->ends[table->count] + text.length;
+    *code = (int32_t)table->count++;
+    table->slots[place] = (Slot){hash, (uint32_t)table->count};
+    return true;
+}
+
+/* Each step is taken for several keys at once, so that they wait for memory together. */
+static bool find_codes(KeyTable *table, const Text *texts, int count, int32_t *codes) {
+    uint32_t hashes[AT_ONCE];
+    for (int i = 0; i < count; i++) {
+        hashes[i] = (uint32_t)hash_bytes(texts[i].start, (Py_ssize_t)texts[i].length);
+        __builtin_prefetch(&table->slots[hashes[i] & (table->slot_count - 1)]);
+    }
+    for (int i = 0; i < count; i++) {
+        uint32_t number = table->slots[hashes[i] & (table->slot_count - 1)].number;
+        if (number) __builtin_prefetch(table->text + table->ends[number - 1]);
+    }
+    for (int i = 0; i < count; i++)
+        if (!find_code(table, texts[i], hashes[i], &codes[i])) return false;
+    return true;
+}
+
+static bool holds_codes(const Py_buffer *codes, Py_ssize_t count) {
+    return (codes->len == 4 * count && (uintptr_t)codes->buf % 4 == 0) || refuse("list of codes");
+}
+
+static PyObject *code_spans(KeyTable *table, PyObject *args) {
+    Py_buffer block, spans, codes;
+    if (!PyArg_ParseTuple(args, "y*y*w*", &block, &spans, &codes)) return NULL;
+    const Py_ssize_t count = spans.len / 8;
+    bool fine = holds_codes(&codes, count);
+    for (Py_ssize_t first = 0; fine && first < count; first += AT_ONCE) {
+        Text texts[AT_ONCE], ahead;
+        int taken = 0;
+        for (Py_ssize_t row = first; fine && taken < AT_ONCE && row < count; row++) {
+            fine = span_at(&block, &spans, row, &texts[taken++]);
+            if (fine && row + AT_ONCE < count && (fine = span_at(&block, &spans, row + AT_ONCE, &ahead))) __builtin_prefetch(ahead.start);
+        }
+        fine = fine && find_codes(table, texts, taken, (int32_t *)codes.buf + first);
+    }
+    PyBuffer_Release(&block);
+    PyBuffer_Release(&spans);
+    PyBuffer_Release(&codes);
+    return fine ? Py_NewRef(Py_None) : NULL;
+}
+
+static PyObject *code_keys(KeyTable *table, PyObject *args) {
+    PyObject *keys;
+    Py_buffer codes;
+    if (!PyArg_ParseTuple(args, "O!w*", &PyList_Type, &keys, &codes)) return NULL;
+    bool fine = holds_codes(&codes, PyList_GET_SIZE(keys));
+    for (Py_ssize_t i = 0; fine && i < PyList_GET_SIZE(keys); i++) {
+        PyObject *key = PyList_GET_ITEM(keys, i);
+        fine = (PyBytes_Check(key) || refuse("key")) &&
+               find_codes(table, &(Text){PyBytes_AS_STRING(key), (size_t)PyBytes_GET_SIZE(key)}, 1, (int32_t *)codes.buf + i);
+    }
+    PyBuffer_Release(&codes);
+    return fine ? Py_NewRef(Py_None) : NULL;
+}
+
+/* Gives up the list, and returns NULL, if the text cannot be put in it. */
+static PyObject *with_copy(PyObject *list, Py_ssize_t place, const Text *text) {
+    PyObject *copy = text ? PyBytes_FromStringAndSize(text->start, (Py_ssize_t)text->length) : NULL;
+    if (copy)
+        PyList_SET_ITEM(list, place, copy);
+    else
+        Py_CLEAR(list);
+    return list;
+}
+
+static PyObject *keys_of(KeyTable *table, PyObject *args) {
+    Py_buffer codes;
+    if (!PyArg_ParseTuple(args, "y*", &codes)) return NULL;
+    PyObject *keys = holds_codes(&codes, codes.len / 4) ? PyList_New(codes.len / 4) : NULL;
+    for (Py_ssize_t i = 0; keys && i < codes.len / 4; i++) {
+        uint32_t code = ((const uint32_t *)codes.buf)[i];
+        Text key = code < table->count ? key_at(table, code) : (Text){0};
+        keys = with_copy(keys, i, code < table->count || refuse("code") ? &key : NULL);
+    }
+    PyBuffer_Release(&codes);
+    return keys;
+}
+
+static PyObject *keep(KeyTable *table, PyObject *args) {
+    Py_buffer kept;
+    if (!PyArg_ParseTuple(args, "y*", &kept)) return NULL;
+    uint32_t *numbers = PyMem_Calloc(table->count + 1, sizeof *numbers), count = 0;
+    bool fine = (numbers || PyErr_NoMemory()) && ((size_t)kept.len == table->count || refuse("list of keys"));
+    for (size_t code = 0; fine && code < table->count; code++) numbers[code + 1] = ((const char *)kept.buf)[code] ? ++count : 0;
+    if (fine && (fine = make_slots(table, table->slot_count, numbers))) {
+        for (size_t code = 0, start = 0, stop; code < table->count; code++, start = stop) {
+            size_t number = numbers[code + 1];
+            stop = table->ends[code + 1];
+            if (!number) continue;
+            memmove(table->text + table->ends[number - 1], table->text + start, stop - start);
+            table->ends[number] = table->ends[number - 1] + (stop - start);
+        }
+        table->count = count;
+    }
+    PyMem_Free(numbers);
+    PyBuffer_Release(&kept);
+    return fine ? Py_NewRef(Py_None) : NULL;
+}
+
+static PyObject *byte_count(KeyTable *table, PyObject *Py_UNUSED(args)) {
+    return PyLong_FromSize_t(table->ends[table->count] + BYTES_A_KEY * table->count);
+}
+
+static Py_ssize_t key_count(KeyTable *table) { return (Py_ssize_t)table->count; }
+
+static PyObject *new_table(PyTypeObject *type, PyObject *Py_UNUSED(args), PyObject *Py_UNUSED(keywords)) {
+    KeyTable *table = (KeyTable *)type->tp_alloc(type, 0);
+    if (table && !make_slots(table, FEWEST_SLOTS, NULL)) Py_CLEAR(table);
+    if (table) table->ends[0] = 0;
+    return (PyObject *)table;
+}
+
+static void free_table(KeyTable *table) {
+    PyMem_Free(table->text);
+    PyMem_Free(table->ends);
+    PyMem_Free(table->slots);
+    Py_TYPE(table)->tp_free(table);
+}
+
+static PyObject *copy_spans(PyObject *Py_UNUSED(self), PyObject *args) {
+    Py_buffer block, spans;
+    if (!PyArg_ParseTuple(args, "y*y*", &block, &spans)) return NULL;
+    PyObject *copies = PyList_New(spans.len / 8);
+    Text text;
+    for (Py_ssize_t i = 0; copies && i < spans.len / 8; i++) copies = with_copy(copies, i, span_at(&block, &spans, i, &text) ? &text : NULL);
+    PyBuffer_Release(&block);
+    PyBuffer_Release(&spans);
+    return copies;
+}
+
+static PyTypeObject table_type = {
+    PyVarObject_HEAD_INIT(NULL, 0).tp_name = "robustsketch.sampling._texts.FastKeyTable",
+    .tp_basicsize = sizeof(KeyTable),
+    .tp_flags = Py_TPFLAGS_DEFAULT,
+    .tp_new = new_table,
+    .tp_dealloc = (destructor)free_table,
+    .tp_as_sequence = &(PySequenceMethods){.sq_length = (lenfunc)key_count},
+    .tp_methods = (PyMethodDef[]){
+        {"code_spans", (PyCFunction)code_spans, METH_VARARGS, NULL},
+        {"code_keys", (PyCFunction)code_keys, METH_VARARGS, NULL},
+        {"keys_of", (PyCFunction)keys_of, METH_VARARGS, NULL},
+        {"keep", (PyCFunction)keep, METH_VARARGS, NULL},
+        {"byte_count", (PyCFunction)byte_count, METH_NOARGS, NULL},
+        {NULL, NULL, 0, NULL},
+    },
+};
+
+static PyMethodDef functions[] = {
+    {"copy_spans", copy_spans, METH_VARARGS, "The bytes of each span of a block."},
+    {NULL, NULL, 0, NULL},
+};
+
+static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_texts", .m_size = -1, .m_methods = functions};
+
+PyMODINIT_FUNC PyInit__texts(void) {
+    hash_bytes = PyHash_GetFuncDef()->hash;
+    PyObject *module = PyModule_Create(&definition);
+    if (module && PyModule_AddType(module, &table_type) < 0) Py_CLEAR(module);
+    return module;
+}

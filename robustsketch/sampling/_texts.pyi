@@ -1,0 +1,6 @@
+from robustsketch.arrays import Spans
+from robustsketch.sampling.keys import PlainKeyTable
+
+class FastKeyTable(PlainKeyTable): ...
+
+def copy_spans(block: memoryview, spans: Spans, /) -> list[bytes]: ...

@@ -10,7 +10,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and no garbage, and a worker should not wait long for the GIL between two blocks.
     gc.set_threshold(100_000)
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(0.00005)
     try:
         from robustsketch.cli.main import run
 

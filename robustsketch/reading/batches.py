@@ -94,3 +94,4 @@ class Scan(NamedTuple):
     lines: int
     missing: int
     filtered: int
+    surely_ascii: bool = False

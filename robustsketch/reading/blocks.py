@@ -1,7 +1,8 @@
 """Cutting a stream of bytes into blocks of whole lines."""
 
-from collections.abc import Callable
-from functools import partial
+import mmap
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from robustsketch.errors import DataError
@@ -13,6 +14,17 @@ _PROBE_BYTES = 4096
 # Stands in for a line past the limit, before that line's first bytes. The NUL makes the scanner hand it
 # to Python, and the quote keeps it from passing as part of a quoted cell.
 OVERLONG = b'\0"overlong\0'
+
+
+Buffer = bytearray | mmap.mmap
+
+
+def new_buffer(size: int) -> Buffer:
+    """Its pages cost nothing until they are used, and then less if they are huge ones."""
+    buffer = mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE)
+    with suppress(AttributeError, OSError):
+        buffer.madvise(mmap.MADV_HUGEPAGE)
+    return buffer
 
 
 class Block(NamedTuple):
@@ -36,23 +48,35 @@ class Blocks:
         self._dropped = 0
         self.ended = False
 
-    def claim(self, buffer: bytearray) -> Callable[[], Block]:
-        """Settles which bytes the next block has. Those of a plain file can then be fetched on any thread."""
-        source, carried = self._stream, self._offset - self._end
-        if isinstance(source, Source) and source.regular and not source.anchor and carried < _PROBE_BYTES < len(buffer):
-            start = source.position - carried
-            probe = bytearray(_PROBE_BYTES)
-            source.read_at(memoryview(probe), start + len(buffer) - _PROBE_BYTES)
-            if (newline := probe.rfind(b"\n")) >= 0:
-                length = len(buffer) - _PROBE_BYTES + newline + 1
-                source.seek(start + length)
-                self._offset = self._end = self._end + length
-                self._unfinished = bytearray()
-                return partial(_fetch, source, buffer, start, length, self._end)
-        block = self.read(buffer)
-        return lambda: block
+    @property
+    def bytes_taken(self) -> int:
+        """The stream's offset, which is past the last block by any line that has not ended yet."""
+        return self._offset
 
-    def read(self, buffer: bytearray) -> Block:
+    @property
+    def end(self) -> int:
+        """The stream's offset just past the last block."""
+        return self._end
+
+    def anew(self, stream: Stream, offset: int) -> "Blocks":
+        return Blocks(stream, self.block_bytes, offset, self._finished)
+
+    def claim(self, most: int) -> "Stretch | None":
+        """Passes over the next lines of a plain file, which any thread can then read. None if that cannot be done."""
+        source, carried = self._stream, self._offset - self._end
+        if not (isinstance(source, Source) and source.regular and not source.anchor and carried < _PROBE_BYTES < most):
+            return None
+        start, probe = source.position - carried, bytearray(_PROBE_BYTES)
+        source.read_at(memoryview(probe), start + most - _PROBE_BYTES)
+        if (newline := probe.rfind(b"\n")) < 0:
+            return None
+        stretch = Stretch(source, start, most - _PROBE_BYTES + newline + 1, self._end)
+        source.seek(start + stretch.length)
+        self._offset = self._end = self._end + stretch.length
+        self._unfinished = bytearray()
+        return stretch
+
+    def read(self, buffer: Buffer) -> Block:
         """The next block, which lives in `buffer` unless a line is too long for it."""
         view = memoryview(buffer)
         carried = len(self._unfinished) if 2 * len(self._unfinished) <= len(buffer) and not self._dropped else 0
@@ -70,7 +94,7 @@ class Blocks:
             return Block(view[:0], self._end, False)
         data = view[:cut]
         if carried < len(self._unfinished):
-            newline = buffer.index(b"\n")
+            newline = buffer.find(b"\n", 0)
             self._extend(view[:newline])
             data = memoryview(self._unfinished + view[newline:cut])
         self._unfinished, self._dropped = bytearray(view[cut:filled]), 0
@@ -101,7 +125,32 @@ class Blocks:
         return Block(memoryview(line + b"\n"), self._offset, True, added_newline=True)
 
 
-def _fetch(source: Source, buffer: bytearray, start: int, length: int, end: int) -> Block:
-    view = memoryview(buffer)
-    # If the file has been truncated since, only its whole lines are taken.
-    return Block(view[: buffer.rfind(b"\n", 0, source.read_at(view[:length], start)) + 1], end, False)
+class Stretch:
+    """Whole lines at a `position` in a file, and at an `offset` in its stream.
+
+    If the file has been truncated since they were claimed, only the whole lines that are left are read.
+    """
+
+    def __init__(self, source: Source, position: int, length: int, offset: int) -> None:
+        self.source, self.position, self.length, self.offset = source, position, length, offset
+
+    def after(self, offset: int) -> "Stretch":
+        passed = offset - self.offset
+        return Stretch(self.source, self.position + passed, self.length - passed, offset)
+
+    def fetch(self, buffer: Buffer) -> Block:
+        """All at once."""
+        view = memoryview(buffer)
+        count = self.source.read_at(view[: self.length], self.position)
+        return Block(view[: buffer.rfind(b"\n", 0, count) + 1], self.offset + self.length, False)
+
+    def blocks(self, buffer: Buffer) -> Iterator[Block]:
+        """A block at a time, which uses the stretch up."""
+        blocks = Blocks(self, len(buffer), self.offset, finished=False)
+        while self.length and not (block := blocks.read(buffer)).final:
+            yield block
+
+    def readinto(self, view: memoryview, /) -> int:
+        count = self.source.read_at(view[: self.length], self.position)
+        self.position, self.length, self.offset = self.position + count, self.length - count, self.offset + count
+        return count

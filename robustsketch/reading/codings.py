@@ -110,17 +110,29 @@ class Recoded:
         self._decoder: codecs.IncrementalDecoder | None = None
         self._waiting = memoryview(b"")
 
+    @property
+    def unchanged(self) -> Stream | None:
+        """The stream underneath, for as long as its bytes need no converting."""
+        return self._stream if self._coding.is_plain else None
+
+    @property
+    def undecided(self) -> bool:
+        return self._coding.encoding is None
+
+    def inspect(self, data: memoryview) -> None:
+        """Whoever reads `unchanged` shows here, in order, each part that may not be ASCII."""
+        if self.undecided and np.frombuffer(data, dtype=np.uint8).max(initial=0) >= 0x80:
+            self._coding.encoding = _byte_encoding(bytes(data))
+            if self._coding.encoding == "cp1252":
+                self._note(WINDOWS_NOTE)
+
     def readinto(self, view: memoryview, /) -> int | None:
         while not self._waiting:
             count = self._stream.readinto(view)
             if count is None:
                 return None
-            coding = self._coding
-            if coding.encoding is None and np.frombuffer(view[:count], dtype=np.uint8).max(initial=0) >= 0x80:
-                coding.encoding = _byte_encoding(bytes(view[:count]))
-                if coding.encoding == "cp1252":
-                    self._note(WINDOWS_NOTE)
-            if coding.is_plain:
+            self.inspect(view[:count])
+            if self._coding.is_plain:
                 return count
             self._waiting = memoryview(self._convert(bytes(view[:count])))
             if count == 0:

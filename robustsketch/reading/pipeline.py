@@ -1,59 +1,119 @@
 """Reading and scanning blocks on several threads, and handing them on in order."""
 
 import threading
-from collections.abc import Generator
-from queue import SimpleQueue
+from collections.abc import Callable, Generator
+from contextlib import closing
+from queue import Empty, SimpleQueue
+from typing import NamedTuple
 
 from robustsketch.reading.batches import Scan
-from robustsketch.reading.blocks import Block, Blocks
+from robustsketch.reading.blocks import Block, Blocks, Stretch, new_buffer
+from robustsketch.reading.codings import Recoded
 from robustsketch.reading.parsing import BlockParser
+from robustsketch.reading.sources import Source, Stream
 
 # One thread takes every block in order, and more workers than this would only wait for it, each holding buffers.
 _MOST_WORKERS = 6
+_SPARE_SLOTS = 3
+# Python's work on a block is the same for any size, so they are made larger where the memory can be spared.
+MOST_THREADS_FOR_LARGE_BLOCKS = 3
+
+
+class Pace(NamedTuple):
+    """A plain file is digested `stretch_bytes` at a time, unless that is 0."""
+
+    threads: int
+    stop: threading.Event
+    stretch_bytes: int = 0
 
 
 class Slot:
-    """A buffer, the block that was read into it, and that block's scan under `plan`."""
+    """A buffer, the block that was read into it, and that block's scan under `plan`.
+
+    If `stretch` is set, the block is a digest of it, or of its first part, and cannot be scanned again.
+    """
 
     def __init__(self, parser: BlockParser, block_bytes: int) -> None:
-        self.buffer = bytearray(block_bytes)
+        self.buffer = new_buffer(block_bytes)
         self.space = parser.workspace(block_bytes)
         self.block = Block(memoryview(b""), 0, False)
+        self.stretch: Stretch | None = None
         self.scan: Scan | None = None
         self.plan: object = None
         self.error: BaseException | None = None
         self.ready: SimpleQueue[None] = SimpleQueue()
 
 
-def scanned(blocks: Blocks, parser: BlockParser, threads: int, stop: threading.Event) -> Generator[Slot, None, None]:
-    """Each slot is valid until the next is asked for. What was read before `stop` is all handed on."""
-    if threads > 1 and parser.plan is not None:
-        yield from _Workers(blocks, parser, min(threads, _MOST_WORKERS), stop).slots()
-        return
-    slot = Slot(parser, blocks.block_bytes)
-    while not slot.block.final and not stop.is_set():
-        slot.block = blocks.read(slot.buffer)
-        yield slot
+def scanned_text(stream: Stream, blocks: Blocks, parser: BlockParser, pace: Pace) -> Generator[Slot, None, None]:
+    """The rest of `blocks`, which are of `stream`. Each slot is valid until the next is asked for.
+
+    What was read before a stop is all handed on. A file is read in parts at once until it turns out to need recoding.
+    """
+    if isinstance(stream, Recoded) and isinstance(file := stream.unchanged, Source) and file.regular:
+        origin, offset = file.position - blocks.bytes_taken, blocks.end
+        file.seek(origin + offset)
+        with closing(_scanned(blocks.anew(file, offset), parser, pace, lambda: stream.undecided)) as slots:
+            for slot in slots:
+                if not (slot.scan and slot.scan.surely_ascii and slot.scan.stop == len(slot.block.data)):
+                    stream.inspect(slot.block.data)
+                if stream.unchanged is None:
+                    break
+                offset = slot.block.end
+                yield slot
+            else:
+                return
+        file.seek(origin + offset)
+        blocks = blocks.anew(stream, offset)
+    yield from _scanned(blocks, parser, pace, bool)
+
+
+def _scanned(
+    blocks: Blocks, parser: BlockParser, pace: Pace, watching: Callable[[], bool]
+) -> Generator[Slot, None, None]:
+    """While the caller is `watching` for bytes past ASCII, none is hidden from it by a digest."""
+    with closing(_Workers(blocks, parser, pace).slots()) as slots:
+        for slot in slots:
+            if (stretch := slot.stretch) is None:
+                yield slot
+                continue
+            # The digest took the stretch to start with a record, which is not so within a quoted cell.
+            if slot.scan and slot.block.data and not parser.unfinished and (slot.scan.surely_ascii or not watching()):
+                stretch = stretch.after(slot.block.end)
+                yield slot
+            slot.stretch = slot.scan = None
+            for block in stretch.blocks(slot.buffer):
+                slot.block = block
+                yield slot
 
 
 class _Workers:
-    """A worker reads a block and scans it while it is still in that core's cache. Reads of a pipe take turns."""
+    """A thread reads a block and scans it while it is still in that core's cache. Reads of a pipe take turns.
 
-    def __init__(self, blocks: Blocks, parser: BlockParser, count: int, stop: threading.Event) -> None:
-        self._blocks, self._parser, self._stop = blocks, parser, stop
+    The thread that hands the blocks on is one of them whenever the next is not ready, so none has to share a core.
+    """
+
+    def __init__(self, blocks: Blocks, parser: BlockParser, pace: Pace) -> None:
+        self._blocks, self._parser, self._pace = blocks, parser, pace
         self._free: SimpleQueue[Slot | None] = SimpleQueue()
         self._in_order: SimpleQueue[Slot | None] = SimpleQueue()
         self._turn = threading.Lock()
         self._finished = self._closing = False
-        self._threads = [threading.Thread(target=self._work, daemon=True) for _ in range(count)]
-        for _ in range(count + 2):
+        helpers = min(pace.threads, _MOST_WORKERS) - 1 if parser.plan is not None else 0
+        self._helpers = [threading.Thread(target=self._help, daemon=True) for _ in range(helpers)]
+        for _ in range(helpers + _SPARE_SLOTS if helpers else 1):
             self._free.put(Slot(parser, blocks.block_bytes))
 
     def slots(self) -> Generator[Slot, None, None]:
-        for thread in self._threads:
+        for thread in self._helpers:
             thread.start()
         try:
-            while slot := self._in_order.get():
+            while True:
+                if self._in_order.empty():
+                    self._lend_a_hand()
+                if (slot := self._in_order.get()) is None:
+                    return
+                while slot.ready.empty() and self._lend_a_hand():
+                    continue
                 slot.ready.get()
                 if slot.error:
                     raise slot.error
@@ -61,25 +121,57 @@ class _Workers:
                 self._free.put(slot)
         finally:
             self._closing = True
-            for _ in self._threads:
+            for _ in self._helpers:
                 self._free.put(None)
-            for thread in self._threads:
+            for thread in self._helpers:
                 thread.join()
 
-    def _work(self) -> None:
-        while slot := self._free.get():
+    def _help(self) -> None:
+        while (slot := self._free.get()) and self._turn.acquire() and self._fill(slot):
+            continue
+
+    def _lend_a_hand(self) -> bool:
+        """False if that would mean waiting for another thread."""
+        if not self._turn.acquire(blocking=False):
+            return False
+        try:
+            slot = self._free.get_nowait()
+        except Empty:
+            self._turn.release()
+            return False
+        assert slot
+        return self._fill(slot)
+
+    def _fill(self, slot: Slot) -> bool:
+        """The caller has the turn, which this gives up. False if there is no more to read."""
+        parser = self._parser
+        try:
             try:
-                with self._turn:
-                    if self._finished or self._closing or self._stop.is_set():
-                        self._in_order.put(None)
-                        return
-                    self._in_order.put(slot)
-                    self._finished = True  # and stays so if the read fails
-                    fetch = self._blocks.claim(slot.buffer)
-                    self._finished = self._blocks.ended
-                slot.block = fetch()
-                slot.plan = self._parser.plan
-                slot.scan = self._parser.scan(slot.block.data, 0, slot.block.final, slot.space)
-            except BaseException as error:
-                slot.error = error
-            slot.ready.put(None)
+                if self._finished or self._closing or self._pace.stop.is_set():
+                    self._in_order.put(None)
+                    return False
+                self._in_order.put(slot)
+                self._finished = True  # and stays so if the read fails
+                part = self._claim(slot)
+                self._finished = self._blocks.ended
+            finally:
+                self._turn.release()
+            slot.plan = parser.plan
+            if slot.stretch:
+                slot.block, slot.scan = parser.digest(slot.stretch, slot.buffer, slot.space)
+            else:
+                slot.block = part.fetch(slot.buffer) if part else slot.block
+                ahead = bool(self._helpers)
+                slot.scan = parser.scan(slot.block.data, 0, slot.block.final, slot.space) if ahead else None
+        except Exception as error:
+            slot.error = error
+        slot.ready.put(None)
+        return True
+
+    def _claim(self, slot: Slot) -> Stretch | None:
+        """Settles which bytes the slot gets. Those that cannot be fetched later are read now."""
+        slot.stretch = self._blocks.claim(self._pace.stretch_bytes)
+        part = slot.stretch or self._blocks.claim(len(slot.buffer))
+        if part is None:
+            slot.block = self._blocks.read(slot.buffer)
+        return part

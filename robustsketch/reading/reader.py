@@ -21,7 +21,7 @@ from robustsketch.reading.inputs import Input
 from robustsketch.reading.numbers import Note
 from robustsketch.reading.opening import open_text, text_from
 from robustsketch.reading.parsing import NO_LIMIT, BlockParser
-from robustsketch.reading.pipeline import Slot, scanned
+from robustsketch.reading.pipeline import MOST_THREADS_FOR_LARGE_BLOCKS, Pace, Slot, scanned_text
 from robustsketch.reading.request import InputOptions, Request
 from robustsketch.reading.selection import Selection
 from robustsketch.reading.sources import Source, Stream, regular_size
@@ -30,6 +30,8 @@ from robustsketch.text import plural
 
 Batches = Generator[Batch, None, None]
 Result = TypeVar("Result")
+# The head is read and scanned before any other thread starts.
+_HEAD_BYTES = 1 << 18
 
 
 def usable_cores() -> int:
@@ -128,11 +130,17 @@ class Reader:
         parser.line = place.line + data.count(b"\n", 0, bound.start)
         slot = Slot(parser, blocks.block_bytes)
         slot.block = first._replace(data=first.data[bound.start :])
-        unfinished = yield from self._parse(given, parser, slot, b"")
+        yield from self._parse(given, parser, slot)
         if not first.final:
-            with closing(scanned(blocks, parser, machinery.threads, machinery.stop)) as slots:
+            digests = source.regular and not machinery.pause_every and len(slot.block.data)
+            stretch_bytes = parser.stretch_bytes(slot.block.data, slot.space, blocks.block_bytes) if digests else 0
+            if source.regular and self.options.skim and machinery.threads <= MOST_THREADS_FOR_LARGE_BLOCKS:
+                blocks.block_bytes *= 2
+            pace = Pace(machinery.threads, machinery.stop, stretch_bytes)
+            with closing(scanned_text(stream, blocks, parser, pace)) as slots:
                 for slot in slots:
-                    unfinished = yield from self._parse(given, parser, slot, unfinished)
+                    yield from self._parse(given, parser, slot)
+        unfinished = parser.unfinished
         self.binder.observe(Batch(0, [], []), given)  # skimmed records are read only after their batch is handed on
         given.read_to_end = slot.block.final and not unfinished
         self.binder.found.include_coding(place.coding)
@@ -169,7 +177,7 @@ class Reader:
 
     def _read_head(self, given: Input, blocks: Blocks) -> Generator[None, None, Block]:
         """Enough lines to detect by, however the stream happens to deliver them."""
-        buffer, data, machinery = bytearray(blocks.block_bytes), b"", self._machinery
+        buffer, data, machinery = bytearray(min(blocks.block_bytes, _HEAD_BYTES)), b"", self._machinery
         while True:
             block = blocks.read(buffer)
             data += block.data
@@ -180,19 +188,18 @@ class Reader:
                 return block._replace(data=memoryview(data))
             yield
 
-    def _parse(self, given: Input, parser: BlockParser, slot: Slot, unfinished: bytes) -> Generator[Batch, None, bytes]:
-        """Returns the start of a record whose quoted cell runs on into the next block."""
+    def _parse(self, given: Input, parser: BlockParser, slot: Slot) -> Batches:
         block, pause = slot.block, self._machinery.pause_every
-        scan, slot.scan = slot.scan if slot.plan is parser.plan else None, None
+        scan, slot.scan = slot.scan if slot.plan is parser.plan or slot.stretch else None, None
         if not block.data and not block.final:
             yield Batch(0, [], [])
-            return unfinished
+            return
         if block.added_newline and given.source is None and self._machinery.stop.is_set():
             # Ctrl-C has ended the writer too, perhaps in the middle of a line.
             whole = bytes(block.data).rfind(b"\n", 0, -1) + 1
             block, scan = block._replace(data=block.data[:whole], added_newline=False), None
-        if unfinished:
-            block, scan = block._replace(data=memoryview(unfinished + block.data)), None
+        if parser.unfinished:
+            block, scan = block._replace(data=memoryview(parser.unfinished + block.data)), None
         start = 0
         while start < len(block.data):
             limit = min(pause - self.tally.records % pause, NO_LIMIT) if pause else NO_LIMIT
@@ -205,4 +212,4 @@ class Reader:
             self.binder.observe(batch, given)
             yield batch
             start, scan = scan.stop, None
-        return bytes(block.data[start:])
+        parser.unfinished = bytes(block.data[start:])

@@ -60,6 +60,10 @@ class SkimParser(BlockParser):
     def workspace(self, block_bytes: int) -> Workspace:
         return self._reader.workspace(block_bytes)
 
+    def stretch_bytes(self, head: memoryview, space: Workspace, block_bytes: int) -> int:
+        """Any record may be taken, so none can be left out."""
+        return 0
+
     def scan(self, block: memoryview, start: int, final: bool, space: Workspace, limit: int = NO_LIMIT) -> Scan:
         if self.plan is None:
             return self._frame(block, start, final, space, limit)

@@ -57,6 +57,8 @@ class Source:
         mode = os.fstat(self.fd).st_mode
         self.regular = stat.S_ISREG(mode)
         self._ended = False
+        # Where the next read is to start, if not where the last ended. A system call would give up the GIL.
+        self._sought: int | None = None
         if stat.S_ISFIFO(mode):
             _widen_pipe(self.fd)
 
@@ -65,7 +67,7 @@ class Source:
 
     @property
     def position(self) -> int:
-        return os.lseek(self.fd, 0, os.SEEK_CUR)
+        return os.lseek(self.fd, 0, os.SEEK_CUR) if self._sought is None else self._sought
 
     def read_at(self, view: memoryview, offset: int) -> int:
         try:
@@ -74,12 +76,14 @@ class Source:
             raise DataError(f"cannot be read: {error.strerror}") from None
 
     def seek(self, offset: int) -> None:
-        self.bytes_read = os.lseek(self.fd, offset, os.SEEK_SET)
+        self.bytes_read = self._sought = offset
         self._ended = False
 
     def readinto(self, view: memoryview, /) -> int | None:
         """Fills the view if the bytes come promptly, so that a fast pipe gives large blocks."""
-        filled = 0
+        if self._sought is not None:
+            os.lseek(self.fd, self._sought, os.SEEK_SET)
+        filled, self._sought = 0, None
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while filled < len(view) and not self._ended:
             wait = deadline - time.monotonic()

@@ -2,9 +2,14 @@
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 
-enum { FEWEST_SLOTS = 64, AT_ONCE = 16, BYTES_A_KEY = 32 };
+#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "the key table needs a little-endian machine"
+#endif
+
+enum { FEWEST_SLOTS = 64, AT_ONCE = 16, BYTES_A_KEY = 32, RECENT_BITS = 13 };
 
 typedef struct {
     const char *start;
@@ -16,12 +21,23 @@ typedef struct {
     uint32_t hash, number;
 } Slot;
 
+/* A key of under 16 bytes, padded with zeros, with its length plus 1 in the last byte. */
+typedef struct {
+    uint64_t head, tail;
+} Short;
+
+typedef struct {
+    Short key;
+    int32_t code;
+} Recent;
+
 /* Key c lies in `text` from `ends[c]` to `ends[c + 1]`. At most half of the slots are taken. */
 typedef struct {
     PyObject_HEAD
     char *text;
     size_t *ends;
     Slot *slots;
+    Recent *recent; /* spares most short keys the hashing; a collision here costs only that */
     size_t count, text_room, slot_count;
 } KeyTable;
 
@@ -113,20 +129,58 @@ static bool holds_codes(const Py_buffer *codes, Py_ssize_t count) {
     return (codes->len == 4 * count && (uintptr_t)codes->buf % 4 == 0) || refuse("list of codes");
 }
 
+/* Where the text would be among the recent keys, or NULL if it is not short. `end` is the block's. */
+static Recent *recent_place(const KeyTable *table, Text text, const char *end, Short *key) {
+    static const uint8_t ones[32] = {255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255};
+    const uint64_t odd = 0x9e3779b97f4a7c15;
+    Short mask;
+    if (text.length >= sizeof *key || end - text.start < (ptrdiff_t)sizeof *key) return NULL;
+    memcpy(key, text.start, sizeof *key);
+    memcpy(&mask, ones + sizeof mask - text.length, sizeof mask);
+    *key = (Short){key->head & mask.head, (key->tail & mask.tail) | (uint64_t)(text.length + 1) << 56};
+    return &table->recent[((key->head * odd >> 29) + key->head + key->tail) * odd >> (64 - RECENT_BITS)];
+}
+
+static bool code_rows(KeyTable *table, const Py_buffer *block, const Py_buffer *spans, int32_t *codes) {
+    const char *const end = (const char *)block->buf + block->len;
+    const Py_ssize_t count = spans->len / 8;
+    for (Py_ssize_t row = 0; row < count;) {
+        struct {
+            Py_ssize_t row;
+            Recent *place;
+            Short key;
+        } unknown[AT_ONCE];
+        Text texts[AT_ONCE];
+        int32_t found[AT_ONCE];
+        int waiting = 0;
+        for (; row < count && waiting < AT_ONCE; row++) {
+            if (row + AT_ONCE < count && !span_at(block, spans, row + AT_ONCE, &texts[waiting])) return false;
+            if (row + AT_ONCE < count) __builtin_prefetch(texts[waiting].start);
+            if (!span_at(block, spans, row, &texts[waiting])) return false;
+            Short key = {0};
+            Recent *place = recent_place(table, texts[waiting], end, &key);
+            if (place && place->key.head == key.head && place->key.tail == key.tail) {
+                codes[row] = place->code;
+                continue;
+            }
+            unknown[waiting].row = row;
+            unknown[waiting].place = place;
+            unknown[waiting++].key = key;
+        }
+        if (!find_codes(table, texts, waiting, found)) return false;
+        for (int i = 0; i < waiting; i++) {
+            codes[unknown[i].row] = found[i];
+            if (unknown[i].place) *unknown[i].place = (Recent){unknown[i].key, found[i]};
+        }
+    }
+    return true;
+}
+
 static PyObject *code_spans(KeyTable *table, PyObject *args) {
     Py_buffer block, spans, codes;
     if (!PyArg_ParseTuple(args, "y*y*w*", &block, &spans, &codes)) return NULL;
-    const Py_ssize_t count = spans.len / 8;
-    bool fine = holds_codes(&codes, count);
-    for (Py_ssize_t first = 0; fine && first < count; first += AT_ONCE) {
-        Text texts[AT_ONCE], ahead;
-        int taken = 0;
-        for (Py_ssize_t row = first; fine && taken < AT_ONCE && row < count; row++) {
-            fine = span_at(&block, &spans, row, &texts[taken++]);
-            if (fine && row + AT_ONCE < count && (fine = span_at(&block, &spans, row + AT_ONCE, &ahead))) __builtin_prefetch(ahead.start);
-        }
-        fine = fine && find_codes(table, texts, taken, (int32_t *)codes.buf + first);
-    }
+    if (!table->recent) table->recent = PyMem_Calloc(1 << RECENT_BITS, sizeof *table->recent);
+    bool fine = (table->recent || PyErr_NoMemory()) && holds_codes(&codes, spans.len / 8) && code_rows(table, &block, &spans, codes.buf);
     PyBuffer_Release(&block);
     PyBuffer_Release(&spans);
     PyBuffer_Release(&codes);
@@ -185,6 +239,8 @@ static PyObject *keep(KeyTable *table, PyObject *args) {
             table->ends[number] = table->ends[number - 1] + (stop - start);
         }
         table->count = count;
+        PyMem_Free(table->recent);
+        table->recent = NULL;
     }
     PyMem_Free(numbers);
     PyBuffer_Release(&kept);
@@ -208,6 +264,7 @@ static void free_table(KeyTable *table) {
     PyMem_Free(table->text);
     PyMem_Free(table->ends);
     PyMem_Free(table->slots);
+    PyMem_Free(table->recent);
     Py_TYPE(table)->tp_free(table);
 }
 

@@ -51,6 +51,12 @@ def test_positions_and_pairs_are_even(name):
     assert max(worst_scores(SAMPLERS[name], ONE**2 if name == "bernoulli" else PAIR, [3, 9])) < LIMIT
 
 
+@pytest.mark.parametrize("name", ["uniform", "counted-then-longer"])
+def test_positions_and_pairs_are_even_across_stretches(name, monkeypatch):
+    monkeypatch.setattr("robustsketch.sampling.subsets._PICKS_A_STRETCH", 1)
+    assert max(worst_scores(SAMPLERS[name], PAIR, [3, 9])) < LIMIT
+
+
 def test_biased_samplers_fail_the_same_test():
     class FirstWriteWins(Reservoir):
         def _draw_run(self, after):

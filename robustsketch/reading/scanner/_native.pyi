@@ -2,6 +2,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+_Scan = tuple[int, int, int, int, int, int, bool]
+
 def compile_plan(
     shape: tuple[int, int, bool, bool, int, int, int, int],
     limits: tuple[int, int],
@@ -27,7 +29,19 @@ def scan_block(
     picks: NDArray[Any] = ...,
     verdicts: NDArray[Any] = ...,
     /,
-) -> tuple[int, int, int, int, int, int]: ...
+) -> _Scan: ...
+def digest_file(
+    plan: object,
+    kernel: int,
+    fd_position_and_length: tuple[int, int, int],
+    piece: memoryview,
+    digest: memoryview,
+    capacity: int,
+    doubts: NDArray[Any],
+    numbers: NDArray[Any],
+    spans: NDArray[Any],
+    /,
+) -> tuple[int, _Scan]: ...
 def mark_block(
     plan: object,
     kernel: int,
@@ -39,6 +53,6 @@ def mark_block(
     doubts: NDArray[Any],
     marks: NDArray[Any],
     /,
-) -> tuple[int, int, int, int, int, int]: ...
+) -> _Scan: ...
 def locate_marks(kernel: int, marks: NDArray[Any], ranks: NDArray[Any], places: NDArray[Any], /) -> None: ...
 def kernel_names() -> tuple[str, ...]: ...

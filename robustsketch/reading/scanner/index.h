@@ -2,6 +2,40 @@
 #pragma once
 
 #include "table.h"
+#include "utf8.h"
+
+/* Marks whole chunks, from one that is not the block's first, while they have no quote and no line that starts oddly.
+ * Returns where it stopped. */
+INLINE ptrdiff_t mark_plain_chunks(const Plan *plan, const bool table, const bool quoting, Scan *scan, ptrdiff_t at,
+                                   ptrdiff_t until, size_t *count) {
+    const u8 *const block = scan->block, delimiter = plan->delimiter;
+    const ptrdiff_t header = plan->header_length;
+    uint64_t *mark = scan->marks + at / CHUNK;
+    size_t found = 0;
+    Lane all = lane_load(block + at);
+    for (; at < until; at += CHUNK) {
+        uint64_t starts = 0;
+        Lane faults = {0};
+        prefetch(block + at, LOOK_AHEAD);
+#pragma GCC unroll 8
+        for (int i = 0; i < CHUNK; i += LANE) {
+            const u8 *part = block + at + i;
+            Lane lane = lane_load(part), first = lane_equal(lane_load(part - 1), '\n'), odd = lane_outside(lane, '#');
+            if (table) odd = lane_or(odd, lane_equal(lane, delimiter));
+            if (header) odd = lane_or(odd, lane_outside(lane_load(part + header), '\r'));
+            faults = lane_or(faults, lane_and(first, odd));
+            if (quoting) faults = lane_or(faults, lane_equal(lane, '"'));
+            starts |= lane_bits(first) << i;
+            all = lane_or(all, lane);
+        }
+        if (unlikely(lane_bits(faults))) break;
+        *mark++ = starts;
+        found += (size_t)count_bits(starts);
+    }
+    if (lane_high_bits(all)) scan->past_ascii = true;
+    *count += found;
+    return at;
+}
 
 /* Marks lines for as long as they are ordinary records. The line at which it stops is left unmarked. */
 INLINE void mark_in_bulk(const Plan *plan, const bool table, const bool quoting, Scan *scan) {
@@ -13,11 +47,19 @@ INLINE void mark_in_bulk(const Plan *plan, const bool table, const bool quoting,
     ptrdiff_t at = offset - offset % CHUNK;
     size_t count = 0;
     for (; at < until && count + CHUNK < room && !faults; at += CHUNK, wanted = ~(uint64_t)0) {
+        if (count && !quotes.any) {
+            /* A chunk has at most 32 records, and the step below takes one more chunk. */
+            const ptrdiff_t most = 2 * (ptrdiff_t)(room - count - CHUNK), last = until - CHUNK;
+            at = mark_plain_chunks(plan, table, quoting, scan, at, last - at < most ? last : at + most, &count);
+            next_start = block[at - 1] == '\n';
+            quotes.at_cell_start = next_start || block[at - 1] == delimiter;
+        }
         const u8 *chunk = block + at;
         prefetch(chunk, LOOK_AHEAD);
         uint64_t newlines = chunk_bits(chunk, '\n') & wanted, starts = newlines << 1 | next_start;
         uint64_t delimiters = table ? chunk_bits(chunk, delimiter) & wanted : 0, separators = delimiters | newlines;
-        uint64_t odd = chunk_bits_up_to(chunk, '#') | chunk_bits(chunk, 0xef) | delimiters;
+        uint64_t high = chunk_high_bits(chunk), odd = chunk_bits_up_to(chunk, '#') | high | delimiters;
+        if (unlikely(high)) scan->past_ascii = true;
         if (header) odd |= chunk_bits_up_to(chunk + header, '\r');
         if (quoting) faults = follow_quotes(&quotes, chunk, wanted, newlines, &separators);
         for (odd &= starts; unlikely(odd); odd &= odd - 1) {
@@ -62,6 +104,7 @@ static __attribute__((noinline)) void mark_records(const Plan *plan, Scan *scan)
             scan->marks[offset / CHUNK] |= (uint64_t)1 << offset % CHUNK;
             scan->rows++;
         }
+        scan->past_ascii = scan->past_ascii || !is_ascii(start, (size_t)(newline - start));
         scan->lines += 1 + inner_lines;
         scan->at = newline + 1;
     }

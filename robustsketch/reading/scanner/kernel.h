@@ -60,8 +60,11 @@ static void scan_records(const Plan *plan, Scan *scan) {
             split_sheet(plan, scan, most, &shape, &sheet);
         if (!sheet.count) return;
         store_sheet(plan, scan, &sheet, bare_lines);
-        scan->at = scan->block + sheet.nexts[sheet.count - 1];
+        if (scan->verdicts) continue;
+        const u8 *next = scan->block + sheet.nexts[sheet.count - 1];
+        scan->past_ascii = scan->past_ascii || !is_ascii(scan->at, (size_t)(next - scan->at));
+        scan->at = next;
     }
 }
 
-const Kernel KERNEL = {scan_records, mark_records, locate_marks, is_ascii};
+const Kernel KERNEL = {scan_records, mark_records, locate_marks};

@@ -1,6 +1,8 @@
 /* The Python face of the scanner. It checks every buffer, so that the kernels need not. */
 #include "module.h"
 
+#include "digest.h"
+
 static struct {
     const char *name;
     const Kernel *kernel;
@@ -37,9 +39,9 @@ static Scan scan_of(const Py_buffer *block, Py_ssize_t start, int final, int lim
 }
 
 static PyObject *outcome(const Scan *scan) {
-    return Py_BuildValue("nnnnnn", (Py_ssize_t)(scan->at - scan->block), (Py_ssize_t)scan->rows,
+    return Py_BuildValue("nnnnnnO", (Py_ssize_t)(scan->at - scan->block), (Py_ssize_t)scan->rows,
                          (Py_ssize_t)scan->doubt_count, (Py_ssize_t)scan->lines, (Py_ssize_t)scan->missing,
-                         (Py_ssize_t)scan->filtered);
+                         (Py_ssize_t)scan->filtered, scan->past_ascii ? Py_False : Py_True);
 }
 
 #define RELEASE(...) \
@@ -69,6 +71,33 @@ static PyObject *scan_block(PyObject *Py_UNUSED(self), PyObject *args) {
         result = outcome(&scan);
     }
     RELEASE(&block, &numbers, &spans, &doubts, &picks, &verdicts);
+    return result;
+}
+
+/* Returns how many bytes of the file were taken, and the scan, whose `stop` is the digest's length. */
+static PyObject *digest_file(PyObject *Py_UNUSED(self), PyObject *args) {
+    PyObject *capsule, *result = NULL;
+    Py_buffer piece, room, numbers, spans, doubts;
+    long long position;
+    const Kernel *kernel;
+    int fd, length, capacity;
+    if (!PyArg_ParseTuple(args, "OO&(iLi)w*w*iw*w*w*", &capsule, kernel_at, &kernel, &fd, &position, &length, &piece, &room,
+                          &capacity, &doubts, &numbers, &spans))
+        return NULL;
+    const Plan *plan = PyCapsule_GetPointer(capsule, "plan");
+    if (plan && ((piece.len > SHORT_TEXT && room.len < INT32_MAX / 2) || refuse("buffer")) && has_room(&doubts, capacity, 16, 4) &&
+        has_room(&numbers, capacity, 8 * plan->number_count, 8) && has_room(&spans, capacity, 8 * plan->text_count, 4)) {
+        Stretch stretch = {fd, position, position + length};
+        Digest digest = {room.buf, 0, (size_t)room.len};
+        Scan scan = scan_of(&piece, 0, false, INT32_MAX, capacity, &doubts);
+        scan.numbers = numbers.buf;
+        scan.spans = spans.buf;
+        Py_BEGIN_ALLOW_THREADS
+        digest_stretch(kernel, plan, &stretch, piece.buf, (size_t)piece.len, &scan, &digest);
+        Py_END_ALLOW_THREADS
+        result = Py_BuildValue("LN", (long long)stretch.at - position, outcome(&scan));
+    }
+    RELEASE(&piece, &room, &numbers, &spans, &doubts);
     return result;
 }
 
@@ -120,6 +149,7 @@ static void add_kernel(const char *name, const Kernel *kernel) {
 static PyMethodDef methods[] = {
     {"compile_plan", compile_plan, METH_VARARGS, "Turns the description of a scan into a plan."},
     {"scan_block", scan_block, METH_VARARGS, "Reads a block's records into columns, without the GIL."},
+    {"digest_file", digest_file, METH_VARARGS, "As scan_block, for a stretch of a file."},
     {"mark_block", mark_block, METH_VARARGS, "Sets a bit where each of a block's records starts, without the GIL."},
     {"locate_marks", locate_marks, METH_VARARGS, "Finds the set bits that have the given ranks."},
     {"kernel_names", kernel_names, METH_NOARGS, "The kernels that this processor can run, the fastest first."},

@@ -6,37 +6,9 @@
 
 #include <stdlib.h>
 
-#include "vector.h"
+#include "utf8.h"
 
 enum { STEPS_A_BYTE = 48, MOST_CHOICES = 256 };
-
-static bool is_ascii(const u8 *at, size_t length) {
-    u8 all = 0;
-    size_t i = 0;
-    Lane lanes = lane_load((const u8[LANE]){0});
-    for (; i + CHUNK <= length; i += CHUNK)
-#pragma GCC unroll 8
-        for (int j = 0; j < CHUNK; j += LANE) lanes = lane_or(lanes, lane_load(at + i + j));
-    for (; i < length; i++) all |= at[i];
-    return all < 0x80 && count_bits(lane_bits(lane_up_to(lanes, 0x7f))) == LANE;
-}
-
-INLINE bool is_continuation(u8 byte) { return (byte & 0xc0) == 0x80; }
-
-static inline bool is_utf8(const u8 *at, const u8 *stop) {
-    while (at < stop) {
-        u8 lead = *at++;
-        if (lead < 0x80) continue;
-        int more = 1 + (lead >= 0xe0) + (lead >= 0xf0);
-        if (lead < 0xc2 || lead > 0xf4 || stop - at < more) return false;
-        /* These limits rule out overlong forms, surrogates and what lies past U+10FFFF. */
-        if (*at < (lead == 0xe0 ? 0xa0 : lead == 0xf0 ? 0x90 : 0x80) || *at > (lead == 0xed ? 0x9f : lead == 0xf4 ? 0x8f : 0xbf))
-            return false;
-        while (more--)
-            if (!is_continuation(*at++)) return false;
-    }
-    return true;
-}
 
 /* The first byte from `at` that is not in the set, or `stop`. */
 INLINE const u8 *skip_members(const ByteSet *set, const u8 *at, const u8 *stop, const u8 *end) {

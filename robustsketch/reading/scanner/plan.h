@@ -124,14 +124,13 @@ typedef struct {
     const int32_t *picks;
     u8 *verdicts;
     size_t rows, doubt_count, lines, missing, filtered;
+    bool past_ascii; /* set if a byte that was passed is not ASCII, and perhaps for one just beyond */
 } Scan;
 
-/* A scan that is given a later `end` goes on from where it stopped. */
 typedef struct {
     void (*scan)(const Plan *, Scan *);
     void (*mark)(const Plan *, Scan *);
     bool (*locate_marks)(const uint64_t *marks, size_t words, const int64_t *ranks, size_t count, int32_t *places);
-    bool (*is_ascii)(const u8 *, size_t);
 } Kernel;
 
 extern const Kernel portable_kernel, baseline_kernel, avx2_kernel;

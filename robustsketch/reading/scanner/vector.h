@@ -1,4 +1,7 @@
-/* Finding bytes 64 at a time. The including file chooses the instruction set. */
+/* Finding bytes 64 at a time. The including file chooses the instruction set.
+ *
+ * lane_up_to finds the bytes up to `most`, which is below 128. lane_outside finds those, and the bytes past ASCII too.
+ */
 #pragma once
 
 #include "bits.h"
@@ -11,6 +14,8 @@ INLINE Lane lane_load(const u8 *at) { return _mm256_loadu_si256((const __m256i *
 INLINE Lane lane_equal(Lane lane, u8 byte) { return _mm256_cmpeq_epi8(lane, _mm256_set1_epi8((char)byte)); }
 INLINE Lane lane_up_to(Lane lane, u8 most) { return _mm256_cmpeq_epi8(_mm256_min_epu8(lane, _mm256_set1_epi8(most)), lane); }
 INLINE Lane lane_same(Lane a, Lane b) { return _mm256_cmpeq_epi8(a, b); }
+INLINE Lane lane_outside(Lane lane, u8 most) { return _mm256_cmpgt_epi8(_mm256_set1_epi8((char)(most + 1)), lane); }
+INLINE Lane lane_and(Lane a, Lane b) { return _mm256_and_si256(a, b); }
 INLINE Lane lane_or(Lane a, Lane b) { return _mm256_or_si256(a, b); }
 INLINE uint64_t lane_bits(Lane lane) { return (uint32_t)_mm256_movemask_epi8(lane); }
 
@@ -22,6 +27,8 @@ INLINE Lane lane_load(const u8 *at) { return _mm_loadu_si128((const __m128i *)at
 INLINE Lane lane_equal(Lane lane, u8 byte) { return _mm_cmpeq_epi8(lane, _mm_set1_epi8((char)byte)); }
 INLINE Lane lane_up_to(Lane lane, u8 most) { return _mm_cmpeq_epi8(_mm_min_epu8(lane, _mm_set1_epi8(most)), lane); }
 INLINE Lane lane_same(Lane a, Lane b) { return _mm_cmpeq_epi8(a, b); }
+INLINE Lane lane_outside(Lane lane, u8 most) { return _mm_cmpgt_epi8(_mm_set1_epi8((char)(most + 1)), lane); }
+INLINE Lane lane_and(Lane a, Lane b) { return _mm_and_si128(a, b); }
 INLINE Lane lane_or(Lane a, Lane b) { return _mm_or_si128(a, b); }
 INLINE uint64_t lane_bits(Lane lane) { return (uint32_t)_mm_movemask_epi8(lane); }
 
@@ -33,6 +40,8 @@ INLINE Lane lane_load(const u8 *at) { return vld1q_u8(at); }
 INLINE Lane lane_equal(Lane lane, u8 byte) { return vceqq_u8(lane, vdupq_n_u8(byte)); }
 INLINE Lane lane_up_to(Lane lane, u8 most) { return vcleq_u8(lane, vdupq_n_u8(most)); }
 INLINE Lane lane_same(Lane a, Lane b) { return vceqq_u8(a, b); }
+INLINE Lane lane_outside(Lane lane, u8 most) { return vcleq_s8(vreinterpretq_s8_u8(lane), vdupq_n_s8((int8_t)most)); }
+INLINE Lane lane_and(Lane a, Lane b) { return vandq_u8(a, b); }
 INLINE Lane lane_or(Lane a, Lane b) { return vorrq_u8(a, b); }
 INLINE uint64_t lane_bits(Lane lane) {
     Lane weighted = vandq_u8(lane, vreinterpretq_u8_u64(vdupq_n_u64(0x8040201008040201)));
@@ -52,15 +61,25 @@ INLINE Lane lane_zero(Lane lane) {
     return ~(((lane & low) + low) | lane | low);
 }
 INLINE Lane lane_equal(Lane lane, u8 byte) { return lane_zero(lane ^ (byte * 0x0101010101010101u)); }
-/* `most` is below 128. */
 INLINE Lane lane_up_to(Lane lane, u8 most) {
     const Lane low = 0x7f7f7f7f7f7f7f7f;
     return ~(((lane & low) + (u8)(127 - most) * 0x0101010101010101u) | lane | low);
 }
 INLINE Lane lane_same(Lane a, Lane b) { return lane_zero(a ^ b); }
+INLINE Lane lane_outside(Lane lane, u8 most) { return lane_up_to(lane, most) | (lane & 0x8080808080808080); }
+INLINE Lane lane_and(Lane a, Lane b) { return a & b; }
 INLINE Lane lane_or(Lane a, Lane b) { return a | b; }
 INLINE uint64_t lane_bits(Lane lane) { return ((lane >> 7) * 0x0102040810204080) >> 56; }
 #endif
+
+/* The bytes past ASCII. */
+INLINE uint64_t lane_high_bits(Lane lane) {
+#if defined(__x86_64__) && !defined(USE_PORTABLE)
+    return lane_bits(lane);
+#else
+    return lane_bits(lane_up_to(lane, 0x7f)) ^ (((uint64_t)1 << LANE) - 1);
+#endif
+}
 
 enum { CHUNK = 64, MARGIN = 2 * CHUNK };
 
@@ -87,6 +106,13 @@ INLINE uint64_t chunk_bits_up_to(const u8 *chunk, u8 most) {
     uint64_t bits = 0;
 #pragma GCC unroll 8
     for (int i = 0; i < CHUNK; i += LANE) bits |= lane_bits(lane_up_to(lane_load(chunk + i), most)) << i;
+    return bits;
+}
+
+INLINE uint64_t chunk_high_bits(const u8 *chunk) {
+    uint64_t bits = 0;
+#pragma GCC unroll 8
+    for (int i = 0; i < CHUNK; i += LANE) bits |= lane_high_bits(lane_load(chunk + i)) << i;
     return bits;
 }
 

@@ -1,0 +1,76 @@
+/* Reading and scanning a long stretch of a file through a buffer that stays in the processor's cache.
+ *
+ * What Python will need of the text is copied to a digest, which then stands for the block: the text cells, the
+ * doubtful records, and last the final bytes that were scanned.
+ */
+#pragma once
+
+#include <unistd.h>
+
+#include "plan.h"
+
+enum { SHORT_TEXT = 16, TAIL_BYTES = 512 };
+
+typedef struct {
+    int fd;
+    off_t at, end; /* `at` is moved past the records that are scanned */
+} Stretch;
+
+typedef struct {
+    u8 *bytes;
+    size_t length, room;
+} Digest;
+
+/* Points a span of the piece at its copy. Piece and digest both have SHORT_TEXT bytes to spare. */
+INLINE size_t copy_text(u8 *digest, size_t length, const u8 *piece, int32_t *span) {
+    const size_t count = (size_t)(span[1] - span[0]);
+    if (likely(count <= SHORT_TEXT))
+        memcpy(digest + length, piece + span[0], SHORT_TEXT);
+    else
+        memcpy(digest + length, piece + span[0], count);
+    span[0] = (int32_t)length;
+    span[1] = (int32_t)(length + count);
+    return length + count;
+}
+
+static void copy_texts(const Plan *plan, const Scan *before, const Scan *scan, Digest *digest) {
+    u8 *const bytes = digest->bytes;
+    const u8 *const piece = scan->block;
+    size_t length = digest->length;
+    for (size_t column = 0; column < (size_t)plan->text_count; column++) {
+        int32_t *const spans = scan->spans + 2 * column * scan->capacity, *const last = spans + 2 * scan->rows;
+        for (int32_t *span = spans + 2 * before->rows; span < last; span += 2) length = copy_text(bytes, length, piece, span);
+    }
+    for (size_t i = before->doubt_count; i < scan->doubt_count; i++) length = copy_text(bytes, length, piece, scan->doubts + 4 * i + 1);
+    digest->length = length;
+}
+
+/* Stops short at whatever it cannot take: a long record, a failed read, or too little room. */
+static void digest_stretch(const Kernel *kernel, const Plan *plan, Stretch *stretch, u8 *piece, size_t piece_bytes,
+                           Scan *scan, Digest *digest) {
+    const size_t most_a_piece = ((size_t)plan->text_count + 1) * piece_bytes + SHORT_TEXT + TAIL_BYTES;
+    u8 tail[TAIL_BYTES];
+    size_t tail_length = 0;
+    while (stretch->at < stretch->end && digest->room - digest->length >= most_a_piece) {
+        const off_t left = stretch->end - stretch->at, most = (off_t)(piece_bytes - SHORT_TEXT);
+        ssize_t count = pread(stretch->fd, piece, (size_t)(left < most ? left : most), stretch->at);
+        while (count > 0 && piece[count - 1] != '\n') count--;
+        if (count <= 0) break;
+        scan->block = scan->at = piece;
+        scan->end = piece + count;
+        const Scan before = *scan;
+        kernel->scan(plan, scan);
+        const size_t taken = (size_t)(scan->at - piece), fresh = taken < TAIL_BYTES ? taken : TAIL_BYTES;
+        if (!taken) break;
+        copy_texts(plan, &before, scan, digest);
+        stretch->at += (off_t)taken;
+        const size_t older = tail_length + fresh > TAIL_BYTES ? TAIL_BYTES - fresh : tail_length;
+        memmove(tail, tail + tail_length - older, older);
+        memcpy(tail + older, scan->at - fresh, fresh);
+        tail_length = older + fresh;
+    }
+    memcpy(digest->bytes + digest->length, tail, tail_length);
+    digest->length += tail_length;
+    scan->block = digest->bytes;
+    scan->at = digest->bytes + digest->length;
+}

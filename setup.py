@@ -1,14 +1,34 @@
 """Builds the C scanner and the key table. They are optional: with no compiler, their Python twins do the work."""
 
+from contextlib import suppress
 from glob import glob
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CCompilerError
 
 SCANNER = "robustsketch/reading/scanner"
 # Python's own flags come first. Its -g slows the build, and its -fwrapv keeps loops from being vectorised.
 FLAGS = ["-O2", "-ftree-vectorize", "-g0", "-fno-wrapv", "-std=gnu11", "-fvisibility=hidden"]
+# Skylake and its kin run a loop much more slowly if a jump in it lies across a 32-byte boundary.
+ALIGN_JUMPS = "-Wa,-mbranches-within-32B-boundaries"
+
+
+class Build(build_ext):
+    def build_extensions(self) -> None:
+        with TemporaryDirectory() as folder, suppress(CCompilerError):
+            trial = Path(folder, "trial.c")
+            trial.write_text("int trial;\n")
+            self.compiler.compile([str(trial)], folder, extra_postargs=[ALIGN_JUMPS])
+            for extension in self.extensions:
+                extension.extra_compile_args = [*FLAGS, ALIGN_JUMPS]
+        super().build_extensions()
+
 
 setup(
+    cmdclass={"build_ext": Build},
     ext_modules=[
         Extension(
             "robustsketch.reading.scanner._native",
@@ -20,5 +40,5 @@ setup(
         Extension(
             "robustsketch.sampling._texts", ["robustsketch/sampling/_texts.c"], extra_compile_args=FLAGS, optional=True
         ),
-    ]
+    ],
 )

@@ -2,7 +2,7 @@
 
 import statistics
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 import numpy as np
@@ -16,11 +16,12 @@ from robustsketch.games.adversaries import Bisect, Phases, Tree
 from robustsketch.games.game import Outcome
 from robustsketch.games.matches import Adversary, Match, Tally
 from robustsketch.sampling.sizing import SamplerName
+from robustsketch.structs import frozen_struct, struct
 
 _MOST_STREAM_BITS = 8 * 10**9
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Asked:
     """The command line's options, with None for those left out."""
 
@@ -37,7 +38,7 @@ class Asked:
     seed: int | None
 
 
-@dataclass
+@struct
 class Contest:
     """`rounds` plays on, adding to the tallies. `remarks` gives sentences and JSON facts on what has been played."""
 

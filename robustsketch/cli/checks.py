@@ -3,12 +3,12 @@
 import operator
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from robustsketch.errors import UsageError
 from robustsketch.reports.cells import brief
+from robustsketch.structs import frozen_struct
 from robustsketch.text import quote
 
 HOLDS, UNSETTLED, VIOLATED = "holds", "unsettled", "violated"
@@ -32,7 +32,7 @@ class Interval(NamedTuple):
     unit: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Check:
     text: str
     field: str | None

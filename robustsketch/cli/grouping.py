@@ -1,12 +1,12 @@
 """`--by`: which groups a report shows, and what it says of the others."""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from robustsketch.cli.arguments import count_option, option
 from robustsketch.errors import UsageError
 from robustsketch.reports import Output
 from robustsketch.reports.report import Report
+from robustsketch.structs import frozen_struct
 
 if TYPE_CHECKING:
     from robustsketch.queries.lemma import Count
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _IN_A_TABLE, _IN_OTHER_OUTPUTS = 20, 10_000
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Grouping:
     by: Annotated[str | None, option("--by", help="One answer for each value of this field.", metavar="FIELD")] = None
     top: Annotated[

@@ -2,7 +2,6 @@
 
 import os
 import re
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
@@ -11,6 +10,7 @@ from robustsketch.cli import arguments
 from robustsketch.cli.arguments import LASTING, OUTPUT, SIZING, count_option, option, split_commas
 from robustsketch.errors import UsageError
 from robustsketch.reading.request import Condition, FormatName, InputOptions, Request
+from robustsketch.structs import frozen_struct
 from robustsketch.text import quote
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ class Interval(NamedTuple):
     seconds: float | None = None
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Stream:
     files: Annotated[
         list[str] | None,
@@ -208,7 +208,7 @@ class Stream:
         )
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Sampling:
     epsilon: arguments.Epsilon = None
     delta: arguments.Delta = None

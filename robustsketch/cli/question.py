@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
 from robustsketch.reading.request import Request
 from robustsketch.reports import Output
 from robustsketch.reports.report import Report
+from robustsketch.structs import frozen_struct
 
 if TYPE_CHECKING:
     from robustsketch.cli.checks import Check, Interval
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 SketchType = TypeVar("SketchType", bound="Summariser")
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Setting:
     """The circumstances of one report."""
 

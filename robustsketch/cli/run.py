@@ -21,6 +21,7 @@ from robustsketch.reading.inputs import Input
 from robustsketch.reading.opening import is_archive_file
 from robustsketch.reading.reader import Machinery, Reader, check_options, usable_cores
 from robustsketch.reading.scanner import kernel_names
+from robustsketch.reading.scanner.native import program_for
 from robustsketch.reading.sources import STANDARD_INPUT, regular_size
 from robustsketch.reading.tally import Tally
 from robustsketch.reports.report import Report
@@ -124,7 +125,8 @@ class _Run:
         makes none, so that a file and a pipe give it the same sample.
         """
         options, plain_files = self.task.options, reader.total_bytes is not None and STANDARD_INPUT not in self.paths
-        if options.skim and plain_files and (options.regex is not None or not kernel_names()):
+        in_python = not kernel_names() or (options.regex is not None and program_for(options.regex) is None)
+        if options.skim and plain_files and in_python:
             count = self._count()
             return lambda: count
         steady = options.skim or not (self.task.request.conditions or options.regex)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -17,13 +16,14 @@ from robustsketch.queries.lemma import Count
 from robustsketch.queries.sketch import Sketch
 from robustsketch.sampling.keys import KEY
 from robustsketch.sampling.sizing import Sizing
+from robustsketch.structs import struct
 from robustsketch.summariser import Arrays, Settings, require
 from robustsketch.text import decode
 
 MOST_COLUMNS = 1024
 
 
-@dataclass
+@struct
 class Extent:
     """Of all the values that a column has had, sampled or not."""
 

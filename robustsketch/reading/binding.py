@@ -1,7 +1,7 @@
 """Giving every input of a run the same fields."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -20,9 +20,10 @@ from robustsketch.reading.inputs import Input
 from robustsketch.reading.numbers import Note
 from robustsketch.reading.request import InputOptions, Request
 from robustsketch.reading.selection import Selection, numeric_fields, select
+from robustsketch.structs import struct
 
 
-@dataclass
+@struct
 class Found:
     """The fields that the input turned out to have. `asked` and `asked_keys` are how they were named.
 

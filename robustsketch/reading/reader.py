@@ -4,7 +4,7 @@ import os
 import threading
 from collections.abc import Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TypeVar
 
 from robustsketch.errors import RobustSketchError, UsageError
@@ -26,6 +26,7 @@ from robustsketch.reading.request import InputOptions, Request
 from robustsketch.reading.selection import Selection
 from robustsketch.reading.sources import Source, Stream, regular_size
 from robustsketch.reading.tally import Tally
+from robustsketch.structs import frozen_struct
 from robustsketch.text import plural
 
 Batches = Generator[Batch, None, None]
@@ -38,7 +39,7 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Machinery:
     """How the work is done. A `live` stream is judged by whatever lines have come.
 

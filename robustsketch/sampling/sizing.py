@@ -1,6 +1,5 @@
 """From what is to be promised to the sampler that keeps the promise."""
 
-from dataclasses import dataclass
 from typing import Literal, TypedDict
 
 from robustsketch.bounds import families, sizes
@@ -9,6 +8,7 @@ from robustsketch.errors import UsageError
 from robustsketch.sampling import memory
 from robustsketch.sampling.coins import Coins
 from robustsketch.sampling.samplers import Bernoulli, Reservoir, Sampler, Uniform
+from robustsketch.structs import frozen_struct
 from robustsketch.text import byte_size
 
 Bound = Literal["paper", "sharp"]
@@ -31,7 +31,7 @@ class SizingOptions(TypedDict, total=False):
     _skim: bool | None
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Sizing:
     """A promise, and the sampler chosen for it. `threshold` is set for heavy hitters alone."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from robustsketch.errors import UsageError
@@ -15,13 +15,14 @@ from robustsketch.reading.request import InputOptions, Request
 from robustsketch.reading.tally import Tally
 from robustsketch.sampling.coins import Coins
 from robustsketch.state.summary import Context, Summary
+from robustsketch.structs import frozen_struct
 from robustsketch.summariser import Summariser
 
 if TYPE_CHECKING:
     from robustsketch.state.plan import Plan
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Task:
     """What is read, and what it is fed to. With `tracked`, the places reached in files are kept."""
 

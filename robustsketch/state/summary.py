@@ -4,7 +4,7 @@ import io
 import os
 import stat
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from importlib import import_module
 from typing import BinaryIO
 
@@ -14,6 +14,7 @@ from robustsketch.reading.tally import Tally
 from robustsketch.state import container, files
 from robustsketch.state.plain_data import from_plain, to_plain
 from robustsketch.state.positions import Positions
+from robustsketch.structs import struct
 from robustsketch.summariser import Summariser, require
 from robustsketch.text import printable
 
@@ -33,7 +34,7 @@ KINDS = {
 }
 
 
-@dataclass
+@struct
 class Context:
     """Where a sketch's records came from. A sketch fed from Python has the empty one."""
 
@@ -45,7 +46,7 @@ class Context:
     positions: Positions = field(default_factory=Positions)
 
 
-@dataclass
+@struct
 class Summary:
     sketch: Summariser
     context: Context

@@ -1,7 +1,6 @@
 """`robustsketch center-point`"""
 
 import math
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from robustsketch.cli.arguments import SIZING, Plot, option, with_option_groups
@@ -10,13 +9,14 @@ from robustsketch.cli.question import Setting
 from robustsketch.cli.sampled import SampledQuestion
 from robustsketch.reading.request import Request
 from robustsketch.reports.report import Canvas, Report, Table, Verbatim
+from robustsketch.structs import struct
 
 if TYPE_CHECKING:
     from robustsketch.queries.center import Center, CenterPoint
     from robustsketch.reading.binding import Found
 
 
-@dataclass
+@struct
 class CenterPointQuestion(SampledQuestion["CenterPoint"]):
     command = "center-point"
     borrows_from = ("quantiles", "range-count", "center-point")

@@ -1,6 +1,5 @@
 """`robustsketch cluster`"""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from robustsketch.cli import arguments
@@ -11,6 +10,7 @@ from robustsketch.cli.question import Setting
 from robustsketch.errors import UsageError
 from robustsketch.reading.request import Request
 from robustsketch.reports.report import Report, Table
+from robustsketch.structs import struct
 
 if TYPE_CHECKING:
     from robustsketch.coresets.clustering import Clustering
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _COSTS = {"means": "sum of squared distances", "median": "sum of distances", "center": "largest distance"}
 
 
-@dataclass
+@struct
 class ClusterQuestion(ModelQuestion["Clustering"]):
     command = "cluster"
     request: Request

@@ -1,6 +1,5 @@
 """`robustsketch distinct`"""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 from robustsketch.cli import arguments
@@ -11,6 +10,7 @@ from robustsketch.cli.question import Setting
 from robustsketch.errors import UsageError
 from robustsketch.reading.request import Request
 from robustsketch.reports.report import Report
+from robustsketch.structs import struct
 from robustsketch.text import percent
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from robustsketch.switching.distinct import Distinct
 
 
-@dataclass
+@struct
 class DistinctQuestion(ModelQuestion["Distinct"]):
     command = "distinct"
     request: Request

@@ -1,7 +1,7 @@
 """`robustsketch heavy-hitters`"""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +14,7 @@ from robustsketch.cli.sampled import SampledQuestion, require_same
 from robustsketch.errors import UsageError
 from robustsketch.reading.request import Request
 from robustsketch.reports.report import Report
+from robustsketch.structs import struct
 from robustsketch.text import percent, quote
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from robustsketch.summariser import Summariser
 
 
-@dataclass
+@struct
 class HeavyHittersQuestion(SampledQuestion["HeavyHitters"]):
     command = "heavy-hitters"
     request: Request

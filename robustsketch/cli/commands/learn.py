@@ -1,7 +1,6 @@
 """`robustsketch learn`"""
 
 from contextlib import ExitStack
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
 
 from robustsketch.cli import arguments
@@ -12,6 +11,7 @@ from robustsketch.cli.question import Setting
 from robustsketch.errors import DataError, UsageError
 from robustsketch.reading.request import Request
 from robustsketch.reports.report import Report, Table
+from robustsketch.structs import struct
 from robustsketch.text import plural, printable, quote
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from robustsketch.summariser import Summariser
 
 
-@dataclass
+@struct
 class LearnQuestion(ModelQuestion["Learner"]):
     command = "learn"
     request: Request

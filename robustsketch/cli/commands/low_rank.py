@@ -1,6 +1,5 @@
 """`robustsketch low-rank`"""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 from robustsketch.cli import arguments
@@ -11,13 +10,14 @@ from robustsketch.cli.question import Setting
 from robustsketch.errors import UsageError
 from robustsketch.reading.request import Request
 from robustsketch.reports.report import Report, Table, Verbatim
+from robustsketch.structs import struct
 
 if TYPE_CHECKING:
     from robustsketch.coresets.low_rank import LowRank
     from robustsketch.reading.binding import Found
 
 
-@dataclass
+@struct
 class LowRankQuestion(ModelQuestion["LowRank"]):
     command = "low-rank"
     request: Request

@@ -1,7 +1,6 @@
 """`robustsketch quantiles`"""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
 from typing import TYPE_CHECKING, Annotated, Any
@@ -24,6 +23,7 @@ from robustsketch.errors import UsageError
 from robustsketch.reading.request import Request
 from robustsketch.reports.cells import plain, rounded_share
 from robustsketch.reports.report import Canvas, Report, Row, Table
+from robustsketch.structs import struct
 from robustsketch.text import listing, percent, quote
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def level_name(q: float) -> str:
     return "min" if q == 0 else "max" if q == 1 else f"p{percent(q, 12)[:-1]}"
 
 
-@dataclass
+@struct
 class QuantilesQuestion(SampledQuestion["Quantiles"]):
     command = "quantiles"
     borrows_from = ("quantiles", "range-count", "center-point")

@@ -1,7 +1,6 @@
 """`robustsketch range-count`"""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
 from robustsketch.cli.arguments import Checks, Plot, count_option, finite_number, option, with_option_groups
@@ -15,6 +14,7 @@ from robustsketch.errors import UsageError
 from robustsketch.reading.request import Request
 from robustsketch.reports.cells import plain
 from robustsketch.reports.report import Report, Row
+from robustsketch.structs import struct
 from robustsketch.text import plural, quote
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ def _bin_rows(bins: "list[Bin]") -> list[Row]:
     return [{"range": label(cell), **count_row(cell), "edges": cell.edges} for cell in bins]
 
 
-@dataclass
+@struct
 class RangeCountQuestion(SampledQuestion["RangeCounts"]):
     command = "range-count"
     borrows_from = ("quantiles", "range-count", "center-point")

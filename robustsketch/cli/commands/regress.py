@@ -1,6 +1,5 @@
 """`robustsketch regress`"""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from robustsketch.cli import arguments
@@ -11,13 +10,14 @@ from robustsketch.cli.question import Setting
 from robustsketch.errors import UsageError
 from robustsketch.reading.request import Request
 from robustsketch.reports.report import Report, Table
+from robustsketch.structs import struct
 
 if TYPE_CHECKING:
     from robustsketch.coresets.regression import Regression
     from robustsketch.reading.binding import Found
 
 
-@dataclass
+@struct
 class RegressQuestion(ModelQuestion["Regression"]):
     command = "regress"
     request: Request

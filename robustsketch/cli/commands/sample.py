@@ -2,7 +2,6 @@
 
 from codecs import BOM_UTF8 as BOM
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -12,6 +11,7 @@ from robustsketch.cli.question import Setting
 from robustsketch.cli.sampled import SampledQuestion, margin
 from robustsketch.reading.request import Request
 from robustsketch.reports.report import Report
+from robustsketch.structs import struct
 from robustsketch.text import decode, encode, printable
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def _as_they_were(records: list[bytes], setting: Setting, terminal: bool) -> Ite
         yield written(b"\n".join(records[first : first + _RECORDS_A_WRITE]) + b"\n")
 
 
-@dataclass
+@struct
 class SampleQuestion(SampledQuestion["Records"]):
     command = "sample"
     request: Request

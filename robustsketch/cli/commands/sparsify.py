@@ -1,6 +1,5 @@
 """`robustsketch sparsify`"""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 from robustsketch.cli import arguments
@@ -11,6 +10,7 @@ from robustsketch.cli.question import Setting
 from robustsketch.errors import UsageError
 from robustsketch.reading.request import Request
 from robustsketch.reports.report import Report
+from robustsketch.structs import struct
 from robustsketch.text import encode, plural
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ _COLUMNS = ("source", "target", "weight")
 _USUAL_NAMES = ("source", "target", "src", "dst", "from", "to", "origin", "destination")
 
 
-@dataclass
+@struct
 class SparsifyQuestion(ModelQuestion["Sparsifier"]):
     command = "sparsify"
     request: Request

@@ -36,7 +36,7 @@ INLINE int open_sheet(const Scan *scan, Sheet *sheet) {
     if (most > scan->capacity - scan->rows) most = scan->capacity - scan->rows;
     if (most > (size_t)sheet->stride) most = (size_t)sheet->stride;
     sheet->count = 0;
-    sheet->multiline = false;
+    sheet->known_ascii = sheet->multiline = false;
     sheet->bounds[0] = (int32_t)(scan->at - scan->block);
     sheet->starts = scan->verdicts ? scan->picks + scan->rows : sheet->bounds;
     memset(sheet->verdicts, USED, most);
@@ -62,7 +62,7 @@ static void scan_records(const Plan *plan, Scan *scan) {
         store_sheet(plan, scan, &sheet, bare_lines);
         if (scan->verdicts) continue;
         const u8 *next = scan->block + sheet.nexts[sheet.count - 1];
-        scan->past_ascii = scan->past_ascii || !is_ascii(scan->at, (size_t)(next - scan->at));
+        if (!sheet.known_ascii && !scan->past_ascii) scan->past_ascii = !is_ascii(scan->at, (size_t)(next - scan->at));
         scan->at = next;
     }
 }

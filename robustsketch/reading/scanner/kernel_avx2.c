@@ -9,7 +9,7 @@
 #if defined(__clang__)
 #pragma clang attribute push(__attribute__((target("avx2,bmi,bmi2,pclmul,popcnt"))), apply_to = function)
 #else
-#pragma GCC target("avx2,bmi,bmi2,pclmul,popcnt,tune=skylake")
+#pragma GCC target("avx2,bmi,bmi2,pclmul,popcnt")
 #endif
 
 #define USE_AVX2

@@ -13,7 +13,7 @@ typedef struct {
     int32_t *nexts;        /* just past each record's newline */
     int32_t bounds[1 + MOST_ROWS + SLACK];
     u8 verdicts[MOST_ROWS];
-    bool multiline;
+    bool known_ascii, multiline;
     int32_t inner_lines[MOST_ROWS]; /* set only if `multiline` */
     int32_t from[SHEET_CELLS], to[SHEET_CELLS];
     bool json_number[SHEET_CELLS]; /* set only for JSON */

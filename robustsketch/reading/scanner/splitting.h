@@ -34,7 +34,7 @@ INLINE int frame_lines(const Scan *scan, int most, const int at_once, Sheet *she
         for (; sheet->count < most; sheet->count++)
             sheet->nexts[sheet->count] = (int32_t)(find_newline(block + sheet->starts[sheet->count], scan->end) + 1 - block);
     else
-        sheet->count = find_lines(scan, SHEET_BYTES, most, at_once, sheet->nexts);
+        sheet->count = find_lines(scan, SHEET_BYTES, most, at_once, sheet->nexts, &sheet->known_ascii);
     int roomy = sheet->count;
     while (roomy && scan->end - block - sheet->nexts[roomy - 1] < MARGIN) roomy--;
     return roomy;
@@ -51,12 +51,11 @@ INLINE void split_lines(const Plan *plan, const Format format, const int cell_co
 static __attribute__((noinline)) void split_matched_lines(const Plan *plan, const Scan *scan, int most, Sheet *sheet) {
     const u8 *const block = scan->block;
     frame_lines(scan, most, 2, sheet);
-    const bool ascii = !scan->verdicts && is_ascii(scan->at, (size_t)(sheet->nexts[sheet->count - 1] - sheet->starts[0]));
     for (int row = 0; row < sheet->count; row++) {
         const u8 *start = block + sheet->starts[row], *stop;
         Cell cells[MOST_CELLS];
         Verdict verdict = judge_line(plan, REGEX, start, block + sheet->nexts[row] - 1, &stop);
-        if (verdict == USED) verdict = split_by_pattern(plan, start, stop, scan->end, ascii, cells);
+        if (verdict == USED) verdict = split_by_pattern(plan, start, stop, scan->end, sheet->known_ascii, cells);
         set_row(plan, plan->cell_count, block, sheet, row, verdict, cells);
     }
 }

@@ -14,8 +14,7 @@ static bool is_ascii(const u8 *at, size_t length) {
     Lane lanes = lane_load(last);
     for (;; at += 2 * CHUNK) {
         if (at > last) at = last;
-#pragma GCC unroll 16
-        for (int i = 0; i < 2 * CHUNK; i += LANE) lanes = lane_or(lanes, lane_load(at + i));
+        lanes = with_chunk(with_chunk(lanes, at), at + CHUNK);
         if (at == last) return !lane_high_bits(lanes);
     }
 }

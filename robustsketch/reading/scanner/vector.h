@@ -116,6 +116,13 @@ INLINE uint64_t chunk_high_bits(const u8 *chunk) {
     return bits;
 }
 
+/* Gathers every bit that is set in any byte. */
+INLINE Lane with_chunk(Lane all, const u8 *chunk) {
+#pragma GCC unroll 8
+    for (int i = 0; i < CHUNK; i += LANE) all = lane_or(all, lane_load(chunk + i));
+    return all;
+}
+
 /* The address may be past the block, since a prefetch never faults. */
 INLINE void prefetch(const u8 *at, uintptr_t ahead) { __builtin_prefetch((const void *)((uintptr_t)at + ahead)); }
 

@@ -1,0 +1,41 @@
+"""Dataclasses that are quick to define, for the internal ones that every run loads.
+
+`dataclass` compiles up to six methods for each class, which came to a tenth of the start-up time. Here only
+`__init__` is compiled, and the others are shared.
+"""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar, dataclass_transform
+
+Class = TypeVar("Class", bound=type)
+
+
+def _values(struct: Any) -> tuple[Any, ...]:
+    return tuple(getattr(struct, each.name) for each in fields(struct))
+
+
+def _equal(struct: Any, other: Any) -> bool:
+    return type(struct) is type(other) and _values(struct) == _values(other)
+
+
+def _shown(struct: Any) -> str:
+    settings = (f"{each.name}={getattr(struct, each.name)!r}" for each in fields(struct))
+    return f"{type(struct).__name__}({', '.join(settings)})"
+
+
+def _define(cls: Any, hashed: Any) -> Any:
+    # With no docstring, `dataclass` would work one out.
+    cls.__doc__ = cls.__doc__ or cls.__name__
+    cls.__eq__, cls.__repr__, cls.__hash__ = _equal, _shown, hashed
+    return dataclass(cls, eq=False, repr=False)
+
+
+@dataclass_transform(field_specifiers=(field,))
+def struct(cls: Class) -> Class:
+    return _define(cls, None)  # type: ignore[no-any-return]
+
+
+@dataclass_transform(frozen_default=True, field_specifiers=(field,))
+def frozen_struct(cls: Class) -> Class:
+    """It is the type checker that keeps it frozen."""
+    return _define(cls, lambda struct: hash(_values(struct)))  # type: ignore[no-any-return]

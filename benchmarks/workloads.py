@@ -67,9 +67,36 @@ def from_pipe(name, file):
     return Workload(name, file, [Tool("robustsketch", ask), Tool("robustsketch --skim", f"{ask} --skim"), count])
 
 
-HITTERS = "robustsketch heavy-hitters -f host --top 5 -o value"
-HOSTS = "read_csv('access.log', delim=' ', header=false)"
-PATTERN = r"""--regex '" ([0-9.]+)$' access.log"""
+def from_log(name, options, duckdb_source, polars_source):
+    """The time at the end of each line of the access log."""
+    polars = f"pl.{polars_source}.select(pl.col('ms').cast(float).quantile([0.5, 0.99])).collect().item()"
+    tools = [
+        Tool("robustsketch", f"{ASK} {options} access.log"),
+        Tool("robustsketch --skim", f"{ASK} --skim {options} access.log"),
+        Tool("DuckDB", duckdb(f"select approx_quantile(ms::double, [0.5, 0.99]) from ({duckdb_source})")),
+        Tool("Polars", "python -c " + quote(f"import polars as pl; print(*{polars})")),
+    ]
+    return Workload(name, "access.log", tools)
+
+
+def top_hosts(name, file, slow_peers=False):
+    ask = "robustsketch heavy-hitters -f host --top 5 -o value"
+    query = f"select unnest(approx_top_k(#1, 5)) from read_csv('{file}', delim=' ', header=false)"
+    pipeline = f"awk '{{print $1}}' {file} | sort | uniq -c | sort -rn | sed 5q"
+    tools = [
+        Tool("robustsketch", f"{ask} {file}", "keys"),
+        Tool("robustsketch --skim", f"{ask} --skim {file}", "keys"),
+        Tool("DuckDB", duckdb(query), "keys", slow_peers),
+        Tool("awk, sort, uniq", pipeline, "keys", slow_peers),
+        Tool("wc -l", f"wc -l {file}", "nothing"),
+    ]
+    return Workload(name, file, tools)
+
+
+WHOLE_LINES = "read_csv('access.log', delim='|', quote='', header=false)"
+PATTERN = '" ([0-9.]+)$'
+# The same matches, written with a Unicode class, which only RE2 can run.
+RARE_PATTERN = r'" ([\pN.]+)$'
 
 WORKLOADS = [
     from_file("numbers", "numbers.txt"),
@@ -78,24 +105,25 @@ WORKLOADS = [
     from_pipe("numbers, piped", "numbers.txt"),
     from_pipe("csv, piped", "table.csv"),
     from_pipe("jsonl, piped", "events.jsonl"),
-    Workload(
-        "top hosts",
-        "access.log",
-        [
-            Tool("robustsketch", f"{HITTERS} access.log", "keys"),
-            Tool("robustsketch --skim", f"{HITTERS} --skim access.log", "keys"),
-            Tool("DuckDB", duckdb(f"select unnest(approx_top_k(#1, 5)) from {HOSTS}"), "keys"),
-            Tool("awk, sort, uniq", "awk '{print $1}' access.log | sort | uniq -c | sort -rn | sed 5q", "keys"),
-        ],
+    from_log(
+        "access log",
+        "-f -1",
+        "select #11 as ms from read_csv('access.log', delim=' ', header=false)",
+        "scan_csv('access.log', separator=' ', has_header=False).select(ms=pl.nth(10))",
     ),
-    Workload(
+    from_log(
         "regex",
-        "access.log",
-        [
-            Tool("robustsketch", f"{ASK} {PATTERN}", slow=True),
-            Tool("robustsketch --skim", f"{ASK} --skim {PATTERN}", slow=True),
-        ],
+        f"--regex {quote(PATTERN)}",
+        f"select regexp_extract(#1, '{PATTERN}', 1) as ms from {WHOLE_LINES}",
+        f"scan_lines('access.log').select(ms=pl.nth(0).str.extract({PATTERN!r}))",
     ),
+    Workload(
+        "regex, left to RE2",
+        "access.log",
+        [Tool("robustsketch --skim", f"{ASK} --skim --regex {quote(RARE_PATTERN)} access.log", slow=True)],
+    ),
+    top_hosts("top hosts", "access.log"),
+    top_hosts("top hosts, 2 times", "access-2x.log"),
     Workload(
         "start-up",
         None,
@@ -105,4 +133,5 @@ WORKLOADS = [
         ],
     ),
     from_file("numbers, 10 times", "numbers-10x.txt", slow_peers=False),
+    top_hosts("top hosts, 10 times", "access-10x.log", slow_peers=True),
 ]

@@ -2,9 +2,12 @@
 
 import math
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from robustsketch.bounds.intervals import conditional_interval, rank_interval, share_interval
+
+_SLOPE_STEPS = 8
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,25 @@ class Lemma:
         return math.ceil(low * self.size), math.floor(high * self.size) + 1
 
     def _part_places(self, q: float, part: int) -> tuple[int, int]:
-        counts = range(part + 1)
-        low = bisect_left(counts, True, key=lambda count: self.share_within(count, part)[1] >= q)
-        high = bisect_left(counts, True, key=lambda count: self.share_within(count, part)[0] > q)
+        low = first_reaching(lambda count: self.share_within(count, part)[1], q, part)
+        high = first_reaching(lambda count: self.share_within(count, part)[0], math.nextafter(q, 2), part)
         return low, high
+
+
+def first_reaching(share: Callable[[int], float], target: float, most: int) -> int:
+    """The least count at which a rising share reaches the target, or `most` + 1.
+
+    The share is dear to work out and nearly a straight line, so following its slope beats halving.
+    """
+    low, high = 0, most + 1
+    count, slope, before = round(target * most), 1 / max(most, 1), None
+    for _ in range(_SLOPE_STEPS):
+        if low == high:
+            break
+        count = min(max(count, low), high - 1)
+        value = share(count)
+        low, high = (low, count) if value >= target else (count + 1, high)
+        if before and value != before[1]:
+            slope = (value - before[1]) / (count - before[0])
+        count, before = count + math.ceil((target - value) / slope), (count, value)
+    return bisect_left(range(most + 1), True, low, high, key=lambda count: share(count) >= target)

@@ -47,7 +47,8 @@ class Slot:
 def scanned_text(stream: Stream, blocks: Blocks, parser: BlockParser, pace: Pace) -> Generator[Slot, None, None]:
     """The rest of `blocks`, which are of `stream`. Each slot is valid until the next is asked for.
 
-    What was read before a stop is all handed on. A file is read in parts at once until it turns out to need recoding.
+    After a stop, all that was taken from a pipe is still handed on. A file is read in parts at once, until it turns
+    out to need recoding.
     """
     if isinstance(stream, Recoded) and isinstance(file := stream.unchanged, Source) and file.regular:
         origin, offset = file.position - blocks.bytes_taken, blocks.end
@@ -82,6 +83,8 @@ def _scanned(
                 yield slot
             slot.stretch = slot.scan = None
             for block in stretch.blocks(slot.buffer):
+                if pace.stop.is_set():
+                    return
                 slot.block = block
                 yield slot
 

@@ -61,9 +61,10 @@ static Text key_at(const KeyTable *table, size_t code) {
     return (Text){table->text + table->ends[code], table->ends[code + 1] - table->ends[code]};
 }
 
-/* Makes `slot_count` slots for the keys there are. `numbers`, if given, renumbers them, and drops those it maps to 0. */
+/* Puts the keys in new slots. `numbers`, if given, renumbers them, and drops those that it maps to 0. */
 static bool make_slots(KeyTable *table, size_t slot_count, const uint32_t *numbers) {
-    size_t *ends = slot_count <= (size_t)1 << 31 ? PyMem_Realloc(table->ends, (slot_count / 2 + 1) * sizeof *ends) : NULL;
+    size_t *ends =
+        slot_count <= (size_t)1 << 31 ? PyMem_Realloc(table->ends, (slot_count / 2 + 1) * sizeof *ends) : NULL;
     Slot *slots = ends ? PyMem_Calloc(slot_count, sizeof *slots) : NULL;
     if (ends) table->ends = ends;
     if (!slots) return PyErr_NoMemory();
@@ -180,7 +181,8 @@ static PyObject *code_spans(KeyTable *table, PyObject *args) {
     Py_buffer block, spans, codes;
     if (!PyArg_ParseTuple(args, "y*y*w*", &block, &spans, &codes)) return NULL;
     if (!table->recent) table->recent = PyMem_Calloc(1 << RECENT_BITS, sizeof *table->recent);
-    bool fine = (table->recent || PyErr_NoMemory()) && holds_codes(&codes, spans.len / 8) && code_rows(table, &block, &spans, codes.buf);
+    bool fine = (table->recent || PyErr_NoMemory()) && holds_codes(&codes, spans.len / 8) &&
+                code_rows(table, &block, &spans, codes.buf);
     PyBuffer_Release(&block);
     PyBuffer_Release(&spans);
     PyBuffer_Release(&codes);
@@ -195,7 +197,8 @@ static PyObject *code_keys(KeyTable *table, PyObject *args) {
     for (Py_ssize_t i = 0; fine && i < PyList_GET_SIZE(keys); i++) {
         PyObject *key = PyList_GET_ITEM(keys, i);
         fine = (PyBytes_Check(key) || refuse("key")) &&
-               find_codes(table, &(Text){PyBytes_AS_STRING(key), (size_t)PyBytes_GET_SIZE(key)}, 1, (int32_t *)codes.buf + i);
+               find_codes(table, &(Text){PyBytes_AS_STRING(key), (size_t)PyBytes_GET_SIZE(key)}, 1,
+                          (int32_t *)codes.buf + i);
     }
     PyBuffer_Release(&codes);
     return fine ? Py_NewRef(Py_None) : NULL;
@@ -229,7 +232,8 @@ static PyObject *keep(KeyTable *table, PyObject *args) {
     if (!PyArg_ParseTuple(args, "y*", &kept)) return NULL;
     uint32_t *numbers = PyMem_Calloc(table->count + 1, sizeof *numbers), count = 0;
     bool fine = (numbers || PyErr_NoMemory()) && ((size_t)kept.len == table->count || refuse("list of keys"));
-    for (size_t code = 0; fine && code < table->count; code++) numbers[code + 1] = ((const char *)kept.buf)[code] ? ++count : 0;
+    for (size_t code = 0; fine && code < table->count; code++)
+        numbers[code + 1] = ((const char *)kept.buf)[code] ? ++count : 0;
     if (fine && (fine = make_slots(table, table->slot_count, numbers))) {
         for (size_t code = 0, start = 0, stop; code < table->count; code++, start = stop) {
             size_t number = numbers[code + 1];
@@ -273,7 +277,8 @@ static PyObject *copy_spans(PyObject *Py_UNUSED(self), PyObject *args) {
     if (!PyArg_ParseTuple(args, "y*y*", &block, &spans)) return NULL;
     PyObject *copies = PyList_New(spans.len / 8);
     Text text;
-    for (Py_ssize_t i = 0; copies && i < spans.len / 8; i++) copies = with_copy(copies, i, span_at(&block, &spans, i, &text) ? &text : NULL);
+    for (Py_ssize_t i = 0; copies && i < spans.len / 8; i++)
+        copies = with_copy(copies, i, span_at(&block, &spans, i, &text) ? &text : NULL);
     PyBuffer_Release(&block);
     PyBuffer_Release(&spans);
     return copies;
@@ -286,14 +291,15 @@ static PyTypeObject table_type = {
     .tp_new = new_table,
     .tp_dealloc = (destructor)free_table,
     .tp_as_sequence = &(PySequenceMethods){.sq_length = (lenfunc)key_count},
-    .tp_methods = (PyMethodDef[]){
-        {"code_spans", (PyCFunction)code_spans, METH_VARARGS, NULL},
-        {"code_keys", (PyCFunction)code_keys, METH_VARARGS, NULL},
-        {"keys_of", (PyCFunction)keys_of, METH_VARARGS, NULL},
-        {"keep", (PyCFunction)keep, METH_VARARGS, NULL},
-        {"byte_count", (PyCFunction)byte_count, METH_NOARGS, NULL},
-        {NULL, NULL, 0, NULL},
-    },
+    .tp_methods =
+        (PyMethodDef[]){
+            {"code_spans", (PyCFunction)code_spans, METH_VARARGS, NULL},
+            {"code_keys", (PyCFunction)code_keys, METH_VARARGS, NULL},
+            {"keys_of", (PyCFunction)keys_of, METH_VARARGS, NULL},
+            {"keep", (PyCFunction)keep, METH_VARARGS, NULL},
+            {"byte_count", (PyCFunction)byte_count, METH_NOARGS, NULL},
+            {NULL, NULL, 0, NULL},
+        },
 };
 
 static PyMethodDef functions[] = {
@@ -301,7 +307,8 @@ static PyMethodDef functions[] = {
     {NULL, NULL, 0, NULL},
 };
 
-static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_texts", .m_size = -1, .m_methods = functions};
+static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_texts", .m_size = -1,
+                                        .m_methods = functions};
 
 PyMODINIT_FUNC PyInit__texts(void) {
     hash_bytes = PyHash_GetFuncDef()->hash;

@@ -90,6 +90,10 @@ class Keys:
     def texts_of(self, codes: Codes | Ints) -> list[bytes]:
         return self._table.keys_of(codes.astype(KEY))
 
+    def decoded(self, codes: Codes) -> Objects:
+        """For many codes of few keys, each of which is copied once."""
+        return as_objects(self.texts_of(np.arange(len(self)))).take(codes)
+
     def keep_only(self, codes: Codes) -> None:
         """Forgets every key that is not among these, and changes these in place to their new codes."""
         kept = np.zeros(len(self), dtype=bool)

@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike, NDArray
 from robustsketch.arrays import Codes, Ints
 from robustsketch.errors import DataError
 from robustsketch.sampling import memory
-from robustsketch.sampling.keys import KEY, Keys, as_objects
+from robustsketch.sampling.keys import KEY, Keys
 from robustsketch.sampling.samplers import Picks, Sampler
 from robustsketch.text import byte_size
 
@@ -73,7 +73,7 @@ class Sample:
         """As `stored`, but with keys as bytes."""
         columns = self.stored
         for place, keys in self.keys.items():
-            columns[place] = as_objects(keys.texts_of(np.arange(len(keys)))).take(columns[place])
+            columns[place] = keys.decoded(columns[place])
         return columns
 
     def refilled(self, sampler: Sampler, written_out: Sequence[NDArray[Any]]) -> "Sample":

@@ -3,18 +3,19 @@
 import json
 import struct
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from robustsketch.errors import DataError
+from robustsketch.sampling.keys import Keys
 from robustsketch.summariser import Arrays, require
 
 MAGIC = b"\x89RSKETCH"
 VERSION = 1
 _PREFIX = struct.Struct("<8sIIQ")
+_TEXT_AT_ONCE = 1 << 24
 _CHECKSUM_BYTES = 32
 _TYPES = {"float64": "<f8", "int64": "<i8", "int8": "i1"}
 
@@ -48,11 +49,18 @@ def _decode(kind: str, count: int, data: memoryview) -> NDArray[Any]:
         require(len(data) == np.dtype(_TYPES[kind]).itemsize * count, "an array's size is wrong")
         return np.frombuffer(data, dtype=_TYPES[kind]).astype(kind)
     require(0 <= 4 * count <= len(data), "an array's size is wrong")
-    ends = 4 * count + np.cumsum(np.frombuffer(data[: 4 * count], dtype="<u4"), dtype=np.int64)
-    require((ends[-1] if count else 0) == len(data), "an array's size is wrong")
-    shared: dict[bytes, bytes] = {}
-    texts = (bytes(data[start:stop]) for start, stop in pairwise([4 * count, *ends.tolist()]))
-    return np.fromiter((shared.setdefault(text, text) for text in texts), dtype=object, count=count)
+    lengths = np.frombuffer(data[: 4 * count], dtype="<u4")
+    edges = np.cumsum(np.concatenate([[4 * count], lengths]), dtype=np.int64)
+    require(edges[-1] == len(data) and lengths.max(initial=0) < 1 << 30, "an array's size is wrong")
+    texts, first = np.empty(count, dtype=object), 0
+    while first < count:
+        last = max(int(edges.searchsorted(edges[first] + _TEXT_AT_ONCE)) - 1, first + 1)
+        places = (edges[first : last + 1] - edges[first]).astype(np.int32)
+        # Equal keys come out as one object.
+        keys = Keys()
+        codes = keys.codes_in(data[edges[first] : edges[last]], np.column_stack([places[:-1], places[1:]]))
+        texts[first:last], first = keys.decoded(codes), last
+    return texts
 
 
 def unpack(file: BinaryIO, size: int) -> tuple[dict[str, Any], Arrays]:

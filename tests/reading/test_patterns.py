@@ -18,8 +18,10 @@ KERNELS = range(len(kernel_names()))
 SEEDS = 6 * int(os.environ.get("ROBUSTSKETCH_FUZZ_SEEDS", 40))
 WHOLE = 1 << 16
 
+POSIX = ["alnum", "alpha", "blank", "digit", "space", "word", "xdigit"]
 ATOMS = [*"aaabbk1 ..é-]}{", "ab", "{a", r"\.", r"\ ", r"\t", r"\x61", *(rf"\{letter}" for letter in "dDsSwW")]
 ATOMS += ["[ab]", "[^a]", "[^ ]", "[a-k]", "[]a]", "[^]a]", "[a-]", r"[\w-.]", r"[^\d\s]", r"[\S ]", "[Z-a]", "[^B]"]
+ATOMS += [f"[{sign}[:{name}:]]" for sign, name in zip(" ^.^_^-", POSIX, strict=True)]
 ANCHORS = ["^", "$", r"\b", r"\A", r"\z"]
 REPEATS = ["*", "*", "+", "+", "?", "{2}", "{0}", "{1,}", "{2,}", "{0,2}", "{1,3}", "{,2}", "{01}", "{35,}"]
 LETTERS = [letter.encode() for letter in [*"aaaabbbAk11   .-_]{\t\v\réK€😀", "a" * 40]]
@@ -84,7 +86,7 @@ def test_everyday_patterns_never_reach_python(source):
     assert read(*arguments, 0, Random(0), WHOLE) == (read(*arguments, None, Random(0), WHOLE)[0], 0)
 
 
-@pytest.mark.parametrize("source", [r"\pL+", "[[:digit:]]", "[é]", r"(a*)*", r"\Bx", "(?s).", "a(?i)b", "(?:ab){300}"])
+@pytest.mark.parametrize("source", [r"\pL+", "[[:upper:]]", "[é]", r"(a*)*", r"\Bx", "(?s).", "a(?i)b", "(?:ab){300}"])
 def test_other_patterns_are_left_to_re2(source):
     assert Pattern(source, "") and compile_pattern(source) is None
 

@@ -114,3 +114,17 @@ def test_a_file_that_is_cut_short_meanwhile_gives_only_whole_lines(tmp_path, thr
     rows, tally, *_ = everything(path, Request(("1",)), machinery, after_batch=lambda: os.truncate(path, cut))
     assert [float.fromhex(value) for (value,) in rows] == list(range(tally.records))
     assert tally.records == 5000
+
+
+def test_a_stop_does_not_wait_for_a_stretch_to_be_read_again(tmp_path):
+    path = table(tmp_path / "in", ORDINARY[:400] + [(b"a", b"x" * 2000)] * 200)
+    machinery, given = Machinery(1, 0, BLOCK), Input(str(path))
+    reader = Reader([given], REQUEST, InputOptions(), print, machinery)
+    for _ in reader.batches():
+        if reader.tally.records > 400:
+            machinery.stop.set()
+    assert 400 < reader.tally.records <= 404
+    assert (path.read_bytes().count(b"\n", 0, given.place.offset), given.read_to_end) == (
+        1 + reader.tally.records,
+        False,
+    )

@@ -207,3 +207,11 @@ def test_the_library_and_the_command_line_share_states(rs):
 )
 def test_options_that_do_not_go_together(rs, options):
     assert rs(f"quantiles {options}").code == 2
+
+
+def test_text_is_read_back_across_the_pieces_it_is_decoded_in(tmp_path, monkeypatch):
+    monkeypatch.setattr("robustsketch.state.container._TEXT_AT_ONCE", 10)
+    sketch = robustsketch.HeavyHitters()
+    sketch.update([letter * length for length in (1, 3, 10, 25, 1) for letter in "abca"])
+    robustsketch.save(sketch, tmp_path / "s")
+    assert robustsketch.load(tmp_path / "s").top(99) == sketch.top(99)

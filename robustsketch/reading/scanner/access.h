@@ -78,7 +78,8 @@ INLINE Verdict split_access(const Plan *plan, const int last, int cell_count, co
     bool escaped;
     if (unlikely(!find_three_spaces(start, end, spaces) || spaces[2] >= stop || spaces[2][1] != '[')) return DOUBTFUL;
     const u8 *bracket = find_before(spaces[2] + 1, stop, end, ']', ']');
-    if (unlikely(stop - bracket < 8 || (load_word(bracket) & 0xffffff) != (']' | ' ' << 8 | '"' << 16))) return DOUBTFUL;
+    if (unlikely(stop - bracket < 8 || (load_word(bracket) & 0xffffff) != (']' | ' ' << 8 | '"' << 16)))
+        return DOUBTFUL;
     const u8 *quote = closing_quote(bracket + 3, stop, end, &escaped);
     if (unlikely(!quote || stop - quote < 7)) return DOUBTFUL;
     /* A space, three digits and a space, then the size's first byte. */

@@ -27,7 +27,8 @@ INLINE bool read_four_numbers(const u8 *block, const int32_t *from, const int32_
     if (unlikely(!_mm256_testz_si256(faults, faults))) return false;
 
     __m256i no_mark = _mm256_cmpeq_epi64(unit, zero), before = _mm256_andnot_si256(no_mark, below);
-    digits = _mm256_or_si256(_mm256_andnot_si256(before, digits), _mm256_slli_epi64(_mm256_and_si256(before, digits), 8));
+    digits =
+        _mm256_or_si256(_mm256_andnot_si256(before, digits), _mm256_slli_epi64(_mm256_and_si256(before, digits), 8));
     /* The divisor is a 1 in the mark's place, which is then read as a number like the digits. */
     __m256i divisor = _mm256_or_si256(unit, _mm256_slli_epi64(no_mark, 63));
     divisor = _mm256_min_epu8(divisor, every_byte(1));
@@ -50,7 +51,8 @@ static __attribute__((noinline)) void read_column(const Plan *plan, const Number
         int until = count;
 #if defined(USE_AVX2)
         if (column->bare && scan->end - block - sheet->nexts[count - 1] >= 8) {
-            bool json = plan->format == JSONL && !memchr(sheet->json_number + first + row, false, (size_t)(count - row));
+            bool json =
+                plan->format == JSONL && !memchr(sheet->json_number + first + row, false, (size_t)(count - row));
             const u8 mark = json ? '.' : column->mark;
             const int32_t *from = sheet->from + first, *to = sheet->to + first;
             int taken = row;

@@ -26,7 +26,7 @@ static inline bool text_holds(const Condition *condition, const Cell *cell) {
             if (same_bytes(start + i, text, wanted)) return true;
         return false;
     case EQUAL:
-    case UNEQUAL: return (length == wanted && same_bytes(start, text, wanted)) == (condition->operator == EQUAL);
+    case UNEQUAL: return (length == wanted && same_bytes(start, text, wanted)) == (condition->operator== EQUAL);
     default: {
         int order = memcmp(start, text, (size_t)(length < wanted ? length : wanted));
         return length > 0 && ordering_holds(condition->operator, order ? order : (length > wanted) - (length < wanted));
@@ -35,18 +35,19 @@ static inline bool text_holds(const Condition *condition, const Cell *cell) {
 }
 
 static inline Verdict judge_condition(const Condition *condition, const Cell *cell, const u8 *end) {
-    if (condition->operator == MATCHES) {
+    if (condition->operator== MATCHES) {
         const u8 *saved[2 * MOST_GROUPS];
-        return condition->pattern.group_count ? search(&condition->pattern, cell->start, cell->stop, end, false, saved) : DOUBTFUL;
+        return condition->pattern.group_count ? search(&condition->pattern, cell->start, cell->stop, end, false, saved)
+                                              : DOUBTFUL;
     }
     if (!condition->numeric) return text_holds(condition, cell) ? USED : FILTERED;
     double value;
     if (!read_number(&condition->column, cell, end, &value)) {
         /* A word is simply unequal to a number, but cannot be ordered against one. */
-        if (condition->operator > UNEQUAL || (u8)((*cell->start | 32) - 'a') >= 26) return DOUBTFUL;
+        if (condition->operator> UNEQUAL ||(u8)((*cell->start | 32) - 'a') >= 26) return DOUBTFUL;
         value = NAN;
     }
-    if (isnan(value)) return condition->operator == UNEQUAL ? USED : FILTERED;
+    if (isnan(value)) return condition->operator== UNEQUAL ? USED : FILTERED;
     int order = (value > condition->number) - (value < condition->number);
     return ordering_holds(condition->operator, order) ? USED : FILTERED;
 }

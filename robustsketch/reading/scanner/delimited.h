@@ -148,7 +148,8 @@ INLINE Verdict split_delimited(const Plan *plan, int cell_count, const u8 *end, 
                 cells[i].start = NULL;
                 if (unlikely(index < 0 || index >= count)) continue;
                 const u8 *from = index ? start + nth_of_two(low, high, in_low, index - 1) + 1 : start;
-                const u8 *to = index < count - 1 ? start + nth_of_two(low, high, in_low, index) : text_stop(from, *newline);
+                const u8 *to =
+                    index < count - 1 ? start + nth_of_two(low, high, in_low, index) : text_stop(from, *newline);
                 cells[i] = unquoted_cell(plan, from, to);
             }
             return USED;

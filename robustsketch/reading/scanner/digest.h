@@ -39,9 +39,11 @@ static void copy_texts(const Plan *plan, const Scan *before, const Scan *scan, D
     size_t length = digest->length;
     for (size_t column = 0; column < (size_t)plan->text_count; column++) {
         int32_t *const spans = scan->spans + 2 * column * scan->capacity, *const last = spans + 2 * scan->rows;
-        for (int32_t *span = spans + 2 * before->rows; span < last; span += 2) length = copy_text(bytes, length, piece, span);
+        for (int32_t *span = spans + 2 * before->rows; span < last; span += 2)
+            length = copy_text(bytes, length, piece, span);
     }
-    for (size_t i = before->doubt_count; i < scan->doubt_count; i++) length = copy_text(bytes, length, piece, scan->doubts + 4 * i + 1);
+    for (size_t i = before->doubt_count; i < scan->doubt_count; i++)
+        length = copy_text(bytes, length, piece, scan->doubts + 4 * i + 1);
     digest->length = length;
 }
 

@@ -42,7 +42,8 @@ INLINE void mark_in_bulk(const Plan *plan, const bool table, const bool quoting,
     const u8 *const block = scan->block, *const end = scan->end, delimiter = plan->delimiter;
     const ptrdiff_t header = plan->header_length, offset = scan->at - block, until = end - block - header - CHUNK;
     const size_t room = scan->record_limit - scan->rows;
-    uint64_t *const marks = scan->marks, wanted = ~(uint64_t)0 << offset % CHUNK, next_start = wanted & -wanted, faults = 0;
+    uint64_t *const marks = scan->marks, wanted = ~(uint64_t)0 << offset % CHUNK, next_start = wanted & -wanted,
+                    faults = 0;
     Quotes quotes = {.at_cell_start = next_start};
     ptrdiff_t at = offset - offset % CHUNK;
     size_t count = 0;
@@ -116,7 +117,8 @@ static bool locate_marks(const uint64_t *marks, size_t words, const int64_t *ran
     int64_t before = 0;
     for (size_t i = 0; i < count; i++) {
         for (int64_t four; word + 4 < words; word += 4, before += four) {
-            four = count_bits(marks[word]) + count_bits(marks[word + 1]) + count_bits(marks[word + 2]) + count_bits(marks[word + 3]);
+            four = count_bits(marks[word]) + count_bits(marks[word + 1]) + count_bits(marks[word + 2]) +
+                   count_bits(marks[word + 3]);
             if (before + four > ranks[i]) break;
         }
         while (word < words && before + count_bits(marks[word]) <= ranks[i]) before += count_bits(marks[word++]);

@@ -13,7 +13,8 @@ typedef struct {
 
 /* The line has a margin after it, and so has the earlier line that the step's text is in. */
 INLINE bool starts_step(const Step *step, Lane text, const u8 *at, const u8 *block, const int32_t *next) {
-    if (unlikely(step->length > LANE)) return step->length <= block + *next - at && !memcmp(at, step->text, (size_t)step->length);
+    if (unlikely(step->length > LANE))
+        return step->length <= block + *next - at && !memcmp(at, step->text, (size_t)step->length);
     return !(~lane_bits(lane_same(lane_load(at), text)) & (((uint64_t)1 << step->length) - 1));
 }
 

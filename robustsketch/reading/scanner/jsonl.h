@@ -107,7 +107,8 @@ INLINE bool follow_key(const Plan *plan, Paths *paths, int depth, const u8 *key,
 }
 
 /* False if the line is doubtful. */
-static __attribute__((noinline)) bool split_json(const Plan *plan, const u8 *at, const u8 *end, Cell *cells, Shape *shape) {
+static __attribute__((noinline)) bool split_json(const Plan *plan, const u8 *at, const u8 *end, Cell *cells,
+                                                 Shape *shape) {
     Paths paths;
     const u8 *text = at;
     int steps = shape->count = 0;

@@ -26,7 +26,8 @@ INLINE void split_sheet(const Plan *plan, const Scan *scan, int most, Shape *sha
     case LOGFMT: split_logfmt_lines(plan, scan, most, sheet); break;
     case REGEX: split_matched_lines(plan, scan, most, sheet); break;
     case ACCESS:
-        (plan->cell_count == 1 && plan->last_index == HOST ? split_access_hosts : split_access_lines)(plan, scan, most, sheet);
+        (plan->cell_count == 1 && plan->last_index == HOST ? split_access_hosts : split_access_lines)(plan, scan, most,
+                                                                                                      sheet);
     }
 }
 

@@ -18,7 +18,8 @@ static int kernel_at(PyObject *place, void *kernel) {
 }
 
 static bool has_room(const Py_buffer *buffer, Py_ssize_t count, Py_ssize_t bytes_each, uintptr_t alignment) {
-    return (count >= 0 && buffer->len >= count * bytes_each && (uintptr_t)buffer->buf % alignment == 0) || refuse("output");
+    return (count >= 0 && buffer->len >= count * bytes_each && (uintptr_t)buffer->buf % alignment == 0) ||
+           refuse("output");
 }
 
 static bool is_block(const Py_buffer *block, Py_ssize_t start) {
@@ -32,10 +33,16 @@ static bool rise_within(const Py_buffer *block, const int32_t *picks, int count)
     return true;
 }
 
-static Scan scan_of(const Py_buffer *block, Py_ssize_t start, int final, int limit, int capacity, const Py_buffer *doubts) {
+static Scan scan_of(const Py_buffer *block, Py_ssize_t start, int final, int limit, int capacity,
+                    const Py_buffer *doubts) {
     const u8 *bytes = block->buf;
-    return (Scan){.block = bytes, .at = bytes + start, .end = bytes + block->len, .final = final,
-                  .capacity = (size_t)capacity, .record_limit = limit < 0 ? 0 : (size_t)limit, .doubts = doubts->buf};
+    return (Scan){.block = bytes,
+                  .at = bytes + start,
+                  .end = bytes + block->len,
+                  .final = final,
+                  .capacity = (size_t)capacity,
+                  .record_limit = limit < 0 ? 0 : (size_t)limit,
+                  .doubts = doubts->buf};
 }
 
 static PyObject *outcome(const Scan *scan) {
@@ -58,8 +65,10 @@ static PyObject *scan_block(PyObject *Py_UNUSED(self), PyObject *args) {
         return NULL;
     const Plan *plan = PyCapsule_GetPointer(capsule, "plan");
     if (plan && is_block(&block, start) && has_room(&doubts, capacity, 16, 4) &&
-        has_room(&numbers, capacity, 8 * plan->number_count, 8) && has_room(&spans, capacity, 8 * plan->text_count, 4) &&
-        (!verdicts.buf || (has_room(&verdicts, limit, 1, 1) && has_room(&picks, limit, 4, 4) && rise_within(&block, picks.buf, limit)))) {
+        has_room(&numbers, capacity, 8 * plan->number_count, 8) &&
+        has_room(&spans, capacity, 8 * plan->text_count, 4) &&
+        (!verdicts.buf || (has_room(&verdicts, limit, 1, 1) && has_room(&picks, limit, 4, 4) &&
+                           rise_within(&block, picks.buf, limit)))) {
         Scan scan = scan_of(&block, start, final, limit, capacity, &doubts);
         scan.numbers = numbers.buf;
         scan.spans = spans.buf;
@@ -81,12 +90,13 @@ static PyObject *digest_file(PyObject *Py_UNUSED(self), PyObject *args) {
     long long position;
     const Kernel *kernel;
     int fd, length, capacity;
-    if (!PyArg_ParseTuple(args, "OO&(iLi)w*w*iw*w*w*", &capsule, kernel_at, &kernel, &fd, &position, &length, &piece, &room,
-                          &capacity, &doubts, &numbers, &spans))
+    if (!PyArg_ParseTuple(args, "OO&(iLi)w*w*iw*w*w*", &capsule, kernel_at, &kernel, &fd, &position, &length, &piece,
+                          &room, &capacity, &doubts, &numbers, &spans))
         return NULL;
     const Plan *plan = PyCapsule_GetPointer(capsule, "plan");
-    if (plan && ((piece.len > SHORT_TEXT && room.len < INT32_MAX / 2) || refuse("buffer")) && has_room(&doubts, capacity, 16, 4) &&
-        has_room(&numbers, capacity, 8 * plan->number_count, 8) && has_room(&spans, capacity, 8 * plan->text_count, 4)) {
+    if (plan && ((piece.len > SHORT_TEXT && room.len < INT32_MAX / 2) || refuse("buffer")) &&
+        has_room(&doubts, capacity, 16, 4) && has_room(&numbers, capacity, 8 * plan->number_count, 8) &&
+        has_room(&spans, capacity, 8 * plan->text_count, 4)) {
         Stretch stretch = {fd, position, position + length};
         Digest digest = {room.buf, 0, (size_t)room.len};
         Scan scan = scan_of(&piece, 0, false, INT32_MAX, capacity, &doubts);
@@ -107,8 +117,8 @@ static PyObject *mark_block(PyObject *Py_UNUSED(self), PyObject *args) {
     Py_ssize_t start;
     const Kernel *kernel;
     int final, limit, capacity;
-    if (!PyArg_ParseTuple(args, "OO&y*npiiw*w*", &capsule, kernel_at, &kernel, &block, &start, &final, &limit, &capacity,
-                          &doubts, &marks))
+    if (!PyArg_ParseTuple(args, "OO&y*npiiw*w*", &capsule, kernel_at, &kernel, &block, &start, &final, &limit,
+                          &capacity, &doubts, &marks))
         return NULL;
     const Plan *plan = PyCapsule_GetPointer(capsule, "plan");
     const Py_ssize_t words = block.len / 64 + 1;
@@ -131,7 +141,8 @@ static PyObject *locate_marks(PyObject *Py_UNUSED(self), PyObject *args) {
     if (!PyArg_ParseTuple(args, "O&y*y*w*", kernel_at, &kernel, &marks, &ranks, &places)) return NULL;
     const Py_ssize_t count = ranks.len / 8;
     bool found = has_room(&marks, 0, 8, 8) && has_room(&ranks, count, 8, 8) && has_room(&places, count, 4, 4) &&
-                 (kernel->locate_marks(marks.buf, (size_t)marks.len / 8, ranks.buf, (size_t)count, places.buf) || refuse("rank"));
+                 (kernel->locate_marks(marks.buf, (size_t)marks.len / 8, ranks.buf, (size_t)count, places.buf) ||
+                  refuse("rank"));
     RELEASE(&marks, &ranks, &places);
     return found ? Py_NewRef(Py_None) : NULL;
 }

@@ -71,8 +71,7 @@ static inline bool apply_suffix(const NumberColumn *column, const u8 *start, con
     return false;
 }
 
-static inline bool read_magnitude(const NumberColumn *column, u8 mark, const u8 *start, const u8 *stop,
-                                  double *value) {
+static inline bool read_magnitude(const NumberColumn *column, u8 mark, const u8 *start, const u8 *stop, double *value) {
     const u8 *at = start;
     uint64_t digits = 0;
     for (; at < stop && is_digit(*at); at++) digits = digits * 10 + (u8)(*at - '0');

@@ -64,7 +64,9 @@ INLINE Verdict run_pattern(const Pattern *pattern, const u8 *const start, const 
             if (unlikely((steps -= 4) < 0 || top == choices + MOST_CHOICES)) return DOUBTFUL;
             switch (operation->code) {
             case TEXT:
-                if (stop - at < operation->most || !same_bytes(at, pattern->text + operation->least, operation->most)) break;
+                steps -= operation->most / 4;
+                if (stop - at < operation->most || !same_bytes(at, pattern->text + operation->least, operation->most))
+                    break;
                 at += operation++->most;
                 continue;
             case GREEDY_RUN:
@@ -134,13 +136,15 @@ INLINE Verdict run_pattern(const Pattern *pattern, const u8 *const start, const 
 
 static __attribute__((noinline)) Verdict search(const Pattern *pattern, const u8 *start, const u8 *stop, const u8 *end,
                                                 bool known_ascii, const u8 **saved) {
-    if (known_ascii || is_ascii(start, (size_t)(stop - start))) return run_pattern(pattern, start, stop, end, true, saved);
+    if (known_ascii || is_ascii(start, (size_t)(stop - start)))
+        return run_pattern(pattern, start, stop, end, true, saved);
     /* Some letters outside ASCII are the same as k and s when case is ignored. */
     if (pattern->ignores_case || !is_utf8(start, stop)) return DOUBTFUL;
     return run_pattern(pattern, start, stop, end, false, saved);
 }
 
-INLINE Verdict split_by_pattern(const Plan *plan, const u8 *start, const u8 *stop, const u8 *end, bool known_ascii, Cell *cells) {
+INLINE Verdict split_by_pattern(const Plan *plan, const u8 *start, const u8 *stop, const u8 *end, bool known_ascii,
+                                Cell *cells) {
     const u8 *saved[2 * MOST_GROUPS];
     const int count = plan->pattern.group_count;
     Verdict verdict = search(&plan->pattern, start, stop, end, known_ascii, saved);

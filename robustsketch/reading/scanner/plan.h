@@ -54,9 +54,9 @@ typedef struct {
 
 typedef struct {
     int cell;
-    u8 mark;            /* the decimal mark, or 0 while it is undecided */
-    bool bare;          /* a number with no unit stands as it is */
-    bool may_round;     /* the user has been told that large integers are rounded */
+    u8 mark;        /* the decimal mark, or 0 while it is undecided */
+    bool bare;      /* a number with no unit stands as it is */
+    bool may_round; /* the user has been told that large integers are rounded */
     int suffix_count;
     Suffix suffixes[MOST_SUFFIXES];
 } NumberColumn;

@@ -60,8 +60,9 @@ static bool parse_pattern(Pattern *pattern, PyObject *program) {
     if (!PyArg_ParseTuple(program, "OOOiiipp", &operations, &sets, &text, &pattern->group_count, &pattern->cannot_start,
                           &first_run, &anchored, &ignores_case) ||
         !count_items(operations, MOST_OPERATIONS, &count) || !count_items(sets, MOST_SETS, &set_count) ||
-        !copy_bytes(pattern->text, &text_length, LONGEST_TEXT, text) || !within(pattern->group_count, 1, MOST_GROUPS + 1) ||
-        !within(pattern->cannot_start, 0, set_count) || !within(first_run, -1, count))
+        !copy_bytes(pattern->text, &text_length, LONGEST_TEXT, text) ||
+        !within(pattern->group_count, 1, MOST_GROUPS + 1) || !within(pattern->cannot_start, 0, set_count) ||
+        !within(first_run, -1, count))
         return false;
     pattern->first_run = first_run < 0 ? NULL : &pattern->operations[first_run];
     pattern->anchored = anchored;
@@ -73,10 +74,14 @@ static bool parse_pattern(Pattern *pattern, PyObject *program) {
         int code;
         if (!PyArg_ParseTuple(PyList_GET_ITEM(operations, i), "iiiii", &code, &next->least, &next->most, &next->set,
                               &next->cannot_follow) ||
-            !within(code, TEXT, MATCH + 1) || !within(next->set, 0, set_count) || !within(next->cannot_follow, 0, set_count))
+            !within(code, TEXT, MATCH + 1) || !within(next->set, 0, set_count) ||
+            !within(next->cannot_follow, 0, set_count))
             return false;
         next->code = code;
-        int limit = code == TEXT ? text_length : code == SAVE ? 2 * pattern->group_count : code == BRANCH || code == JUMP ? count : INT32_MAX;
+        int limit = code == TEXT                     ? text_length
+                    : code == SAVE                   ? 2 * pattern->group_count
+                    : code == BRANCH || code == JUMP ? count
+                                                     : INT32_MAX;
         if (!within(next->least, 0, limit) || (code == BRANCH && !within(next->most, 0, count)) ||
             (code == TEXT && !within(next->most, 1, text_length - next->least + 1)))
             return false;
@@ -87,8 +92,9 @@ static bool parse_pattern(Pattern *pattern, PyObject *program) {
 static bool parse_condition(const Plan *plan, Condition *condition, PyObject *item) {
     PyObject *text, *column, *program;
     int operator, numeric;
-    if (!PyArg_ParseTuple(item, "ipdOOO", &operator, &numeric, &condition->number, &text, &column, &program)) return false;
-    condition->operator = (Operator)operator;
+    if (!PyArg_ParseTuple(item, "ipdOOO", &operator, & numeric, &condition->number, &text, &column, &program))
+        return false;
+    condition->operator=(Operator) operator;
     condition->numeric = numeric;
     return copy_bytes(condition->text.bytes, &condition->text.length, LONGEST_NAME, text) &&
            parse_number_column(plan, &condition->column, column) && parse_pattern(&condition->pattern, program);

@@ -11,7 +11,8 @@ typedef struct {
 
 /* Takes the quoted delimiters out of `separators`. Returns the bytes that delimited.h has to look at. Only the
  * `wanted` bytes of the chunk count, and the byte after the chunk must be readable. */
-INLINE uint64_t follow_quotes(Quotes *state, const u8 *chunk, uint64_t wanted, uint64_t newlines, uint64_t *separators) {
+INLINE uint64_t follow_quotes(Quotes *state, const u8 *chunk, uint64_t wanted, uint64_t newlines,
+                              uint64_t *separators) {
     uint64_t quotes = chunk_bits(chunk, '"') & wanted, faults = 0;
     if (quotes | state->inside | state->after_closing) {
         uint64_t inside = between_pairs(quotes) ^ state->inside, opening = quotes & inside, closing = quotes & ~inside;

@@ -25,15 +25,18 @@ INLINE void set_cell(Sheet *sheet, const u8 *block, int place, Cell cell) {
 }
 
 INLINE Cell cell_of(const Plan *plan, const Sheet *sheet, const u8 *block, int place) {
-    return (Cell){block + sheet->from[place], block + sheet->to[place], plan->format == JSONL && sheet->json_number[place]};
+    return (Cell){block + sheet->from[place], block + sheet->to[place],
+                  plan->format == JSONL && sheet->json_number[place]};
 }
 
 INLINE void set_verdict(const Plan *plan, Sheet *sheet, int row, Verdict verdict) {
     sheet->verdicts[row] = (u8)verdict;
-    for (int i = 0; i < plan->cell_count; i++) sheet->from[i * sheet->stride + row] = sheet->to[i * sheet->stride + row] = 0;
+    for (int i = 0; i < plan->cell_count; i++)
+        sheet->from[i * sheet->stride + row] = sheet->to[i * sheet->stride + row] = 0;
 }
 
-INLINE void set_row(const Plan *plan, int cell_count, const u8 *block, Sheet *sheet, int row, Verdict verdict, const Cell *cells) {
+INLINE void set_row(const Plan *plan, int cell_count, const u8 *block, Sheet *sheet, int row, Verdict verdict,
+                    const Cell *cells) {
     if (likely(verdict == USED))
         for (int i = 0; i < cell_count; i++) set_cell(sheet, block, i * sheet->stride + row, cells[i]);
     else

@@ -32,7 +32,8 @@ INLINE int frame_lines(const Scan *scan, int most, const int at_once, Sheet *she
     const u8 *const block = scan->block;
     if (scan->verdicts)
         for (; sheet->count < most; sheet->count++)
-            sheet->nexts[sheet->count] = (int32_t)(find_newline(block + sheet->starts[sheet->count], scan->end) + 1 - block);
+            sheet->nexts[sheet->count] =
+                (int32_t)(find_newline(block + sheet->starts[sheet->count], scan->end) + 1 - block);
     else
         sheet->count = find_lines(scan, SHEET_BYTES, most, at_once, sheet->nexts, &sheet->known_ascii);
     int roomy = sheet->count;
@@ -60,7 +61,8 @@ static __attribute__((noinline)) void split_matched_lines(const Plan *plan, cons
     }
 }
 
-static __attribute__((noinline)) void split_new_shape(const Plan *plan, const Scan *scan, Shape *shape, Sheet *sheet, int row) {
+static __attribute__((noinline)) void split_new_shape(const Plan *plan, const Scan *scan, Shape *shape, Sheet *sheet,
+                                                      int row) {
     const u8 *start = scan->block + sheet->starts[row], *newline = scan->block + sheet->nexts[row] - 1;
     Cell cells[MOST_CELLS];
     if (!split_json(plan, start, scan->end, cells, shape)) {
@@ -74,7 +76,8 @@ static __attribute__((noinline)) void split_new_shape(const Plan *plan, const Sc
 }
 
 /* Each line that is checked in full gives a shape to try on the lines that are left, until that stops paying. */
-static __attribute__((noinline)) void split_json_lines(const Plan *plan, const Scan *scan, int most, Shape *shape, Sheet *sheet) {
+static __attribute__((noinline)) void split_json_lines(const Plan *plan, const Scan *scan, int most, Shape *shape,
+                                                       Sheet *sheet) {
     int32_t waiting[MOST_ROWS], *rows = waiting;
     const int roomy = frame_lines(scan, most, 2, sheet);
     for (int row = 0; row < roomy; row++) rows[row] = row;
@@ -102,5 +105,6 @@ static __attribute__((noinline)) void split_bare_lines(const Scan *scan, int mos
         to[row] = nexts[row] - 1;
     }
     if (text_stop(block + from[0], block + to[0]) != block + to[0])
-        for (int row = 0; row < count; row++) to[row] = (int32_t)(text_stop(block + from[row], block + to[row]) - block);
+        for (int row = 0; row < count; row++)
+            to[row] = (int32_t)(text_stop(block + from[row], block + to[row]) - block);
 }

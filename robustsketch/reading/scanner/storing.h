@@ -7,8 +7,12 @@
 
 enum { LACKS_TEXT = 255 };
 
-INLINE double *number_output(const Scan *scan, int column) { return scan->numbers + (size_t)column * scan->capacity + scan->rows; }
-INLINE int32_t *span_output(const Scan *scan, int column) { return scan->spans + 2 * ((size_t)column * scan->capacity + scan->rows); }
+INLINE double *number_output(const Scan *scan, int column) {
+    return scan->numbers + (size_t)column * scan->capacity + scan->rows;
+}
+INLINE int32_t *span_output(const Scan *scan, int column) {
+    return scan->spans + 2 * ((size_t)column * scan->capacity + scan->rows);
+}
 
 INLINE void apply_condition(const Plan *plan, const Condition *condition, const Scan *scan, Sheet *sheet) {
     for (int row = 0; row < sheet->count; row++) {
@@ -18,7 +22,8 @@ INLINE void apply_condition(const Plan *plan, const Condition *condition, const 
     }
 }
 
-static __attribute__((noinline)) void store_texts(const Plan *plan, int which, const u8 *block, Sheet *sheet, int32_t *restrict spans, u8 *absent) {
+static __attribute__((noinline)) void store_texts(const Plan *plan, int which, const u8 *block, Sheet *sheet,
+                                                  int32_t *restrict spans, u8 *absent) {
     const int count = sheet->count, whole = which < 0;
     const int32_t *restrict from = whole ? sheet->starts : sheet->from + which * sheet->stride;
     const int32_t *restrict to = whole ? sheet->nexts : sheet->to + which * sheet->stride;
@@ -44,7 +49,8 @@ static __attribute__((noinline)) void settle_rows(const Plan *plan, Scan *scan, 
     size_t line = scan->lines;
     for (int row = 0; row < sheet->count; row++) {
         Verdict verdict = sheet->verdicts[row] == USED && absent[row] >= missing_from ? MISSING : sheet->verdicts[row];
-        if (unlikely(verdict == DOUBTFUL)) add_doubt(scan, scan->rows + (size_t)count, sheet->starts[row], sheet->nexts[row] - 1, line);
+        if (unlikely(verdict == DOUBTFUL))
+            add_doubt(scan, scan->rows + (size_t)count, sheet->starts[row], sheet->nexts[row] - 1, line);
         line += 1 + (size_t)(sheet->multiline ? sheet->inner_lines[row] : 0);
         if (scan->verdicts) {
             scan->verdicts[scan->rows + (size_t)count++] = (u8)verdict;
@@ -83,8 +89,10 @@ static __attribute__((noinline)) void store_sheet(const Plan *plan, Scan *scan, 
     u8 absent[MOST_ROWS], any_odd = sheet->multiline;
     memset(absent, 0, (size_t)count);
     for (int i = 0; i < plan->condition_count; i++) apply_condition(plan, &plan->conditions[i], scan, sheet);
-    for (int i = 0; i < plan->number_count; i++) read_column(plan, &plan->numbers[i], scan, sheet, number_output(scan, i), absent);
-    for (int i = 0; i < plan->text_count; i++) store_texts(plan, plan->texts[i], scan->block, sheet, span_output(scan, i), absent);
+    for (int i = 0; i < plan->number_count; i++)
+        read_column(plan, &plan->numbers[i], scan, sheet, number_output(scan, i), absent);
+    for (int i = 0; i < plan->text_count; i++)
+        store_texts(plan, plan->texts[i], scan->block, sheet, span_output(scan, i), absent);
     for (int row = 0; row < count; row++) any_odd |= sheet->verdicts[row] | absent[row];
     if (any_odd) {
         if (bare_lines) judge_unread_lines(plan, scan->block, sheet, absent);

@@ -47,10 +47,20 @@ def byte_range(first: int, last: int) -> int:
 
 ALL_BYTES = byte_range(0, 255)
 _CAPITALS, _DIGITS = byte_range(ord("A"), ord("Z")), byte_range(ord("0"), ord("9"))
+_LETTERS = _CAPITALS | _CAPITALS << 32
 _CLASSES = {
     "d": _DIGITS,
     "s": sum(1 << byte for byte in b"\t\n\f\r "),
-    "w": _DIGITS | _CAPITALS | _CAPITALS << 32 | 1 << ord("_"),
+    "w": _DIGITS | _LETTERS | 1 << ord("_"),
+}
+_POSIX_CLASSES = {
+    "alnum": _DIGITS | _LETTERS,
+    "alpha": _LETTERS,
+    "blank": 1 << ord(" ") | 1 << ord("\t"),
+    "digit": _DIGITS,
+    "space": _CLASSES["s"] | 1 << ord("\v"),
+    "word": _CLASSES["w"],
+    "xdigit": _DIGITS | byte_range(ord("A"), ord("F")) | byte_range(ord("a"), ord("f")),
 }
 _ANCHORS = {"^": "^", r"\A": "^", "$": "$", r"\z": "$", r"\b": "b"}
 _CONTROLS = {"t": "\t", "n": "\n", "f": "\f", "r": "\r"}
@@ -141,9 +151,11 @@ class _Parser:
     def _bracketed(self) -> int:
         members = 0
         while not (members and self.take(r"\]")):
-            if self.take(r"\[:"):
-                raise Unsupported
-            if named := self._named_class():
+            if posix := self.take(r"\[:(?:(\w+):\])?"):
+                if posix[1] not in _POSIX_CLASSES:
+                    raise Unsupported
+                members |= _POSIX_CLASSES[posix[1]]
+            elif named := self._named_class():
                 members |= named
             else:
                 first = self._character()

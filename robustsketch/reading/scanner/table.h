@@ -20,7 +20,9 @@ typedef struct {
 /* False if it stopped at something that is not plain. */
 INLINE bool find_grid(const Plan *plan, const bool quoting, const Scan *scan, int most, Grid *grid) {
     const u8 *const block = scan->block, *at = scan->at, delimiter = plan->delimiter;
-    const u8 *const until = scan->end - at > SHEET_BYTES + CHUNK ? at + SHEET_BYTES : scan->end - at > CHUNK ? scan->end - CHUNK : at;
+    const u8 *const until = scan->end - at > SHEET_BYTES + CHUNK ? at + SHEET_BYTES
+                            : scan->end - at > CHUNK             ? scan->end - CHUNK
+                                                                 : at;
     int32_t *edge = grid->edges + 1, *last = grid->lasts + 1, *const full = last + most;
     Quotes quotes = {.at_cell_start = 1};
     bool plain = true;
@@ -37,7 +39,8 @@ INLINE bool find_grid(const Plan *plan, const bool quoting, const Scan *scan, in
         last += count_bits(newlines);
         do {
 #pragma GCC unroll 2
-            for (int i = 0; i < 2; i++, newlines &= newlines - 1) *entry++ = first + count_bits(separators & below_lowest(newlines));
+            for (int i = 0; i < 2; i++, newlines &= newlines - 1)
+                *entry++ = first + count_bits(separators & below_lowest(newlines));
         } while (unlikely(newlines));
         edge = list_bits(edge, separators, (int32_t)(at - block) + 1, 8);
     }
@@ -47,7 +50,8 @@ INLINE bool find_grid(const Plan *plan, const bool quoting, const Scan *scan, in
 }
 
 /* Takes a column's quotes and padding off. */
-static inline void trim_column(const Plan *plan, const u8 *block, const Grid *grid, Sheet *sheet, int32_t *from, int32_t *to) {
+static inline void trim_column(const Plan *plan, const u8 *block, const Grid *grid, Sheet *sheet, int32_t *from,
+                               int32_t *to) {
     for (int row = 0; row < grid->count; row++) {
         if (from[row] == to[row]) continue;
         if (grid->quotes.any && block[from[row]] == '"') {
@@ -63,12 +67,14 @@ static inline void trim_column(const Plan *plan, const u8 *block, const Grid *gr
 
 INLINE void fill_from_grid(const Plan *plan, const u8 *block, const Grid *grid, Sheet *sheet) {
     const int32_t *const edges = grid->edges, *const lasts = grid->lasts;
-    const int count = grid->count, widest = plan->most_cells && plan->most_cells < MOST_SPLITS ? plan->most_cells : MOST_SPLITS;
+    const int count = grid->count,
+              widest = plan->most_cells && plan->most_cells < MOST_SPLITS ? plan->most_cells : MOST_SPLITS;
     const u8 *start = block + edges[0], *stop;
     for (int row = 0; row < count; row++) {
         const u8 *next = block + (sheet->nexts[row] = edges[lasts[row + 1]]);
         Verdict verdict = judge_line(plan, DELIMITED, start, next - 1, &stop);
-        if (unlikely(verdict != USED || lasts[row + 1] - lasts[row] > widest)) sheet->verdicts[row] = verdict == BLANK ? BLANK : DOUBTFUL;
+        if (unlikely(verdict != USED || lasts[row + 1] - lasts[row] > widest))
+            sheet->verdicts[row] = verdict == BLANK ? BLANK : DOUBTFUL;
         start = next;
     }
     for (int i = 0; i < plan->cell_count; i++) {
@@ -82,7 +88,8 @@ INLINE void fill_from_grid(const Plan *plan, const u8 *block, const Grid *grid, 
             }
             from[row] = edges[edge];
             to[row] = edges[edge + 1] - 1;
-            if (unlikely(edge + 1 == lasts[row + 1])) to[row] = (int32_t)(text_stop(block + from[row], block + to[row]) - block);
+            if (unlikely(edge + 1 == lasts[row + 1]))
+                to[row] = (int32_t)(text_stop(block + from[row], block + to[row]) - block);
         }
         if (grid->quotes.any || plan->padded) trim_column(plan, block, grid, sheet, from, to);
     }
@@ -96,7 +103,8 @@ static __attribute__((noinline)) void add_rows_one_by_one(const Plan *plan, cons
         const u8 *start = block + sheet->starts[row], *newline = NULL, *stop;
         size_t inner_lines = 0;
         Cell cells[MOST_CELLS];
-        Verdict verdict = split_delimited(plan, plan->cell_count, end, scan->final, start, cells, &newline, &inner_lines);
+        Verdict verdict =
+            split_delimited(plan, plan->cell_count, end, scan->final, start, cells, &newline, &inner_lines);
         if (verdict == UNFINISHED) return;
         sheet->nexts[row] = (int32_t)(newline + 1 - block);
         if (unlikely(inner_lines)) {
@@ -114,7 +122,8 @@ INLINE bool has_plain_delimiter(const Plan *plan) { return plan->delimiter != '"
 static __attribute__((noinline)) void split_table(const Plan *plan, const Scan *scan, int most, Sheet *sheet) {
     if (!scan->verdicts && has_plain_delimiter(plan)) {
         Grid grid;
-        bool plain = plan->quoting ? find_grid(plan, true, scan, most, &grid) : find_grid(plan, false, scan, most, &grid);
+        bool plain =
+            plan->quoting ? find_grid(plan, true, scan, most, &grid) : find_grid(plan, false, scan, most, &grid);
         fill_from_grid(plan, scan->block, &grid, sheet);
         if (plain) return;
         if (most > grid.count + ROWS_BEFORE_RETRY) most = grid.count + ROWS_BEFORE_RETRY;

@@ -28,7 +28,12 @@ static inline bool is_utf8(const u8 *at, const u8 *stop) {
         int more = 1 + (lead >= 0xe0) + (lead >= 0xf0);
         if (lead < 0xc2 || lead > 0xf4 || stop - at < more) return false;
         /* These limits rule out overlong forms, surrogates and what lies past U+10FFFF. */
-        if (*at < (lead == 0xe0 ? 0xa0 : lead == 0xf0 ? 0x90 : 0x80) || *at > (lead == 0xed ? 0x9f : lead == 0xf4 ? 0x8f : 0xbf))
+        if (*at < (lead == 0xe0   ? 0xa0
+                   : lead == 0xf0 ? 0x90
+                                  : 0x80) ||
+            *at > (lead == 0xed   ? 0x9f
+                   : lead == 0xf4 ? 0x8f
+                                  : 0xbf))
             return false;
         while (more--)
             if (!is_continuation(*at++)) return false;

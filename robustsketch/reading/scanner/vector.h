@@ -12,7 +12,9 @@ enum { LANE = 32 };
 typedef __m256i Lane;
 INLINE Lane lane_load(const u8 *at) { return _mm256_loadu_si256((const __m256i *)at); }
 INLINE Lane lane_equal(Lane lane, u8 byte) { return _mm256_cmpeq_epi8(lane, _mm256_set1_epi8((char)byte)); }
-INLINE Lane lane_up_to(Lane lane, u8 most) { return _mm256_cmpeq_epi8(_mm256_min_epu8(lane, _mm256_set1_epi8(most)), lane); }
+INLINE Lane lane_up_to(Lane lane, u8 most) {
+    return _mm256_cmpeq_epi8(_mm256_min_epu8(lane, _mm256_set1_epi8(most)), lane);
+}
 INLINE Lane lane_same(Lane a, Lane b) { return _mm256_cmpeq_epi8(a, b); }
 INLINE Lane lane_outside(Lane lane, u8 most) { return _mm256_cmpgt_epi8(_mm256_set1_epi8((char)(most + 1)), lane); }
 INLINE Lane lane_and(Lane a, Lane b) { return _mm256_and_si256(a, b); }

@@ -19,7 +19,8 @@ INLINE const u8 *closing_quote(const u8 *at, const u8 *stop, const u8 *end, bool
 }
 
 /* Marks where each word starts and stops, by turns. */
-INLINE Verdict split_fields(const Plan *plan, int cell_count, const u8 *start, const u8 *stop, const u8 *end, Cell *cells) {
+INLINE Verdict split_fields(const Plan *plan, int cell_count, const u8 *start, const u8 *stop, const u8 *end,
+                            Cell *cells) {
     enum { MOST_CHUNKS = 1024 };
     Marked chunks[MOST_CHUNKS];
     u8 spare[CHUNK];
@@ -42,7 +43,8 @@ INLINE Verdict split_fields(const Plan *plan, int cell_count, const u8 *start, c
         int index = plan->cells[i].index + (plan->cells[i].index < 0 ? count : 0);
         cells[i].start = NULL;
         if (likely(index >= 0 && index < count))
-            cells[i] = (Cell){nth_marked(start, chunks, last, 2 * index), nth_marked(start, chunks, last, 2 * index + 1), false};
+            cells[i] = (Cell){nth_marked(start, chunks, last, 2 * index),
+                              nth_marked(start, chunks, last, 2 * index + 1), false};
     }
     return USED;
 }
@@ -57,7 +59,8 @@ typedef struct {
 /* False if a quote is left open. */
 INLINE bool read_token(const u8 *at, const u8 *stop, const u8 *end, Token *token) {
     const u8 *key = at;
-    while (at = find_low_or(at, end, '"', '=', '='), unlikely(*at != '=' && *at != '"' && !is_blank(*at)) && at < stop) at++;
+    while (at = find_low_or(at, end, '"', '=', '='), unlikely(*at != '=' && *at != '"' && !is_blank(*at)) && at < stop)
+        at++;
     bool pair = at > key && at < stop && *at == '=';
     *token = (Token){.key = pair ? key : NULL, .key_stop = at};
     at = pair ? at + 1 : key;
@@ -73,7 +76,8 @@ INLINE bool read_token(const u8 *at, const u8 *stop, const u8 *end, Token *token
     return true;
 }
 
-INLINE Verdict split_logfmt(const Plan *plan, int cell_count, const u8 *at, const u8 *stop, const u8 *end, Cell *cells) {
+INLINE Verdict split_logfmt(const Plan *plan, int cell_count, const u8 *at, const u8 *stop, const u8 *end,
+                            Cell *cells) {
     Token token;
     int pairs = 0;
     for (int i = 0; i < cell_count; i++) cells[i].start = NULL;

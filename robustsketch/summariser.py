@@ -65,6 +65,14 @@ class Summariser(ABC):
         """Whether fewer came, so that it now holds less than it would have without the hint."""
         return False
 
+    def _survival_rate(self, count: int) -> float:
+        """Of at least `count` records, the share that will do if they are picked at random before they come here."""
+        return 1
+
+    def _stand_for(self, count: int) -> bool:
+        """It was given such a share of `count` records. Returns whether that fell short, as `_stop_expecting` does."""
+        return False
+
     def _unusable(self) -> tuple[int, int, int]:
         """Of the records taken in, an estimate of how many were missing, filtered and malformed."""
         return 0, 0, 0

@@ -2,7 +2,6 @@
 
 import os
 import time
-from collections.abc import Callable
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
@@ -26,7 +25,7 @@ from robustsketch.reading.sources import STANDARD_INPUT, regular_size
 from robustsketch.reading.tally import Tally
 from robustsketch.reports.report import Report
 from robustsketch.state import files
-from robustsketch.state.collecting import Collector, Task
+from robustsketch.state.collecting import Collector, Forecast, Task
 from robustsketch.state.summary import Summary, load_summary
 from robustsketch.text import listing, plural, printable
 
@@ -118,7 +117,7 @@ class _Run:
         )
         return summary
 
-    def _expectation(self, reader: Reader) -> Callable[[], int]:
+    def _forecast(self, reader: Reader) -> Forecast:
         """Knowing the length spares the work on records that would only be evicted.
 
         Where parsing is slow and skimmed, a count is worth its price. Otherwise a cautious guess does. A seeded run
@@ -128,7 +127,7 @@ class _Run:
         in_python = not kernel_names() or (options.regex is not None and program_for(options.regex) is None)
         if options.skim and plain_files and in_python:
             count = self._count()
-            return lambda: count
+            return Forecast(lambda: count, exact=True)
         steady = options.skim or not (self.task.request.conditions or options.regex)
         lines = forecast_lines(self.paths) if steady and self.task.seed is None else 0
 
@@ -136,7 +135,7 @@ class _Run:
             usable = reader.tally.used / max(sum(given.place.line - 1 for given in reader.inputs), 1)
             return int(_CAUTION * lines * usable) if usable > _CAUTION else 0
 
-        return guess
+        return Forecast(guess)
 
     def _count(self) -> int:
         inputs = [Input(path) for path in self.paths]
@@ -159,7 +158,7 @@ class _Run:
         reader, every, verdict = collector.reader, self.every, checks.HOLDS
         due = time.monotonic() + (every.seconds if every and every.seconds else float("inf"))
         reported: int | None = None
-        with closing(collector.steps(self._expectation(reader) if foresee else int)) as steps:
+        with closing(collector.steps(self._forecast(reader) if foresee else None)) as steps:
             for _ in steps:
                 self.progress.advance(reader.bytes_read, reader.total_bytes)
                 now, records = time.monotonic(), reader.tally.records

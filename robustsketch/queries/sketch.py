@@ -93,6 +93,15 @@ class Sketch(Summariser):
         sampler = self._sample.sampler
         return isinstance(sampler, Reservoir) and sampler.stop_expecting()
 
+    def _survival_rate(self, count: int) -> float:
+        sampler = self._sample.sampler
+        return sampler.survival_rate(count) if isinstance(sampler, Reservoir) else 1
+
+    def _stand_for(self, count: int) -> bool:
+        self._forget()
+        sampler = self._sample.sampler
+        return isinstance(sampler, Reservoir) and sampler.stand_for(count)
+
     def _unusable(self) -> tuple[int, int, int]:
         size = self._sample.sampler.size
         if not (self._sample.skimmed and size):

@@ -1,6 +1,6 @@
 """The columns that a block's records become."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,6 +50,31 @@ class Texts:
         return codes
 
 
+Columns = list[NDArray[Any] | Texts]
+
+
+class Unparsed:
+    """One column of records that have not been read. The sampler's taking of rows is what reads them."""
+
+    def __init__(self, parse: Callable[[Ints], Columns], index: int, count: int, nbytes: int) -> None:
+        self._parse, self._index, self._count, self.nbytes = parse, index, count, nbytes
+
+    def __len__(self) -> int:
+        return self._count
+
+    def parsed(self, rows: Ints) -> NDArray[Any] | Texts:
+        return self._parse(rows)[self._index]
+
+    def take(self, rows: Ints, /) -> NDArray[Any]:
+        column = self.parsed(rows)
+        return column.take(np.arange(len(rows))) if isinstance(column, Texts) else column
+
+    def codes(self, rows: Ints, keys: Keys) -> Codes:
+        column = self.parsed(rows)
+        assert isinstance(column, Texts)
+        return column.codes(np.arange(len(rows)), keys)
+
+
 class Batch(NamedTuple):
     """The usable records of a block. Its memory is used again once the next batch is asked for."""
 
@@ -65,6 +90,7 @@ class Workspace:
         self.capacity = min(block_bytes // 2 + 1, _MOST_CELLS // max(number_count + text_count, 1))
         self.numbers = _untouched(np.float64, number_count, self.capacity)
         self.spans = _untouched(np.int32, text_count, self.capacity, 2)
+        self.picks, self.verdicts = _untouched(np.int32, self.capacity), _untouched(np.int8, self.capacity)
         self._marks = _untouched(np.uint64, 0)
         self.doubts = _untouched(np.int32, self.capacity, 4)
 
@@ -95,3 +121,6 @@ class Scan(NamedTuple):
     missing: int
     filtered: int
     surely_ascii: bool = False
+    # Set only if the rows are those that survived thinning.
+    records: int | None = None
+    gaps_used: int = 0

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from robustsketch.arrays import Objects
 from robustsketch.errors import DataError
 from robustsketch.reading.batches import Batch, Scan, Texts, Workspace
-from robustsketch.reading.blocks import OVERLONG, Block, Buffer, Stretch
+from robustsketch.reading.blocks import OVERLONG
 from robustsketch.reading.formats.base import Malformed, clean
 from robustsketch.reading.records import Dropped, Row, read_record
 from robustsketch.reading.scanner import kernel_names
@@ -22,9 +22,6 @@ from robustsketch.text import quote
 _ROWS_AT_ONCE = 4096
 _PYTHON_ROWS = 1 << 16
 NO_LIMIT = 2**31 - 1
-# A digest's buffer is this many pieces long, and the file is read through the last of them.
-_PIECES = 8
-_LONGEST_STRETCH_IN_BLOCKS, _ROWS_A_STRETCH = 8, 1 << 18
 
 
 class BlockParser:
@@ -42,14 +39,14 @@ class BlockParser:
         self.unfinished = b""
         self.plan: object | None = None
         self._tally, self._source, self._strict = tally, source, strict
-        self._kernel = kernel if kernel_names() else None
+        self.kernel = kernel if kernel_names() else None
         self._planned_for: object = None
         self._replan()
 
     def _replan(self) -> None:
         """A plan made before a column's style was decided is still right, but leaves more to Python."""
         states = [style.state for style in self.selection.styles]
-        if self._kernel is not None and states != self._planned_for:
+        if self.kernel is not None and states != self._planned_for:
             self.plan, self._planned_for = compile_plan(self.selection) or self.plan, states
 
     def workspace(self, block_bytes: int) -> Workspace:
@@ -67,30 +64,7 @@ class BlockParser:
         from robustsketch.reading.scanner._native import scan_block
 
         outputs = space.capacity, space.doubts, space.numbers, space.spans
-        return Scan(*scan_block(self.plan, self._kernel or 0, block, start, final, limit, *outputs, *skim))
-
-    def stretch_bytes(self, head: memoryview, space: Workspace, block_bytes: int) -> int:
-        """How much text like `head` to digest at a time, or 0 if a digest would not be much smaller than its text."""
-        pieces_for_text = _PIECES - 2 - len(space.spans)
-        if self.plan is None or pieces_for_text < 2 or not (scan := self.scan(head, 0, False, space)).stop:
-            return 0
-        spans = np.concatenate([*space.spans[:, : scan.rows], space.doubts[: scan.doubts, 1:3]])
-        copied = max(int((spans[:, 1] - spans[:, 0]).sum()), 1)
-        # Each limit leaves room for the rest of the file to differ from its head.
-        by_text = scan.stop * (block_bytes * pieces_for_text // _PIECES) // (2 * copied)
-        by_rows = scan.stop * min(_ROWS_A_STRETCH, space.capacity // 2) // max(scan.lines, 1)
-        return min(by_text, by_rows, _LONGEST_STRETCH_IN_BLOCKS * block_bytes) if by_text >= block_bytes else 0
-
-    def digest(self, stretch: Stretch, buffer: Buffer, space: Workspace) -> tuple[Block, Scan]:
-        """Reads and scans as much of the stretch as it can. The block has only the text that `settle` needs."""
-        from robustsketch.reading.scanner._native import digest_file
-
-        view, cut = memoryview(buffer), len(buffer) - len(buffer) // _PIECES
-        place = stretch.source.fd, stretch.position, stretch.length
-        outputs = space.capacity, space.doubts, space.numbers, space.spans
-        taken, found = digest_file(self.plan, self._kernel or 0, place, view[cut:], view[:cut], *outputs)
-        scan = Scan(*found)
-        return Block(view[: scan.stop], stretch.offset + taken, False), scan
+        return Scan(*scan_block(self.plan, self.kernel or 0, block, start, final, limit, *outputs, *skim))
 
     def _frame(self, block: memoryview, start: int, final: bool, space: Workspace, limit: int) -> Scan:
         """With no scanner, every record is doubtful."""

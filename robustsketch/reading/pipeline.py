@@ -9,22 +9,21 @@ from typing import NamedTuple
 from robustsketch.reading.batches import Scan
 from robustsketch.reading.blocks import Block, Blocks, Stretch, new_buffer
 from robustsketch.reading.codings import Recoded
+from robustsketch.reading.digests import Digester
 from robustsketch.reading.parsing import BlockParser
 from robustsketch.reading.sources import Source, Stream
 
 # One thread takes every block in order, and more workers than this would only wait for it, each holding buffers.
 _MOST_WORKERS = 6
 _SPARE_SLOTS = 3
-# Python's work on a block is the same for any size, so they are made larger where the memory can be spared.
-MOST_THREADS_FOR_LARGE_BLOCKS = 3
 
 
 class Pace(NamedTuple):
-    """A plain file is digested `stretch_bytes` at a time, unless that is 0."""
+    """With a `digester`, a plain file is taken in long stretches."""
 
     threads: int
     stop: threading.Event
-    stretch_bytes: int = 0
+    digester: Digester | None = None
 
 
 class Slot:
@@ -71,14 +70,14 @@ def scanned_text(stream: Stream, blocks: Blocks, parser: BlockParser, pace: Pace
 def _scanned(
     blocks: Blocks, parser: BlockParser, pace: Pace, watching: Callable[[], bool]
 ) -> Generator[Slot, None, None]:
-    """While the caller is `watching` for bytes past ASCII, none is hidden from it by a digest."""
-    with closing(_Workers(blocks, parser, pace).slots()) as slots:
+    """While the caller is `watching` for bytes past ASCII, a digest stops short of them."""
+    with closing(_Workers(blocks, parser, pace, watching).slots()) as slots:
         for slot in slots:
             if (stretch := slot.stretch) is None:
                 yield slot
                 continue
             # The digest took the stretch to start with a record, which is not so within a quoted cell.
-            if slot.scan and slot.block.data and not parser.unfinished and (slot.scan.surely_ascii or not watching()):
+            if slot.block.data and not parser.unfinished:
                 stretch = stretch.after(slot.block.end)
                 yield slot
             slot.stretch = slot.scan = None
@@ -95,8 +94,8 @@ class _Workers:
     The thread that hands the blocks on is one of them whenever the next is not ready, so none has to share a core.
     """
 
-    def __init__(self, blocks: Blocks, parser: BlockParser, pace: Pace) -> None:
-        self._blocks, self._parser, self._pace = blocks, parser, pace
+    def __init__(self, blocks: Blocks, parser: BlockParser, pace: Pace, watching: Callable[[], bool]) -> None:
+        self._blocks, self._parser, self._pace, self._watching = blocks, parser, pace, watching
         self._free: SimpleQueue[Slot | None] = SimpleQueue()
         self._in_order: SimpleQueue[Slot | None] = SimpleQueue()
         self._turn = threading.Lock()
@@ -147,7 +146,7 @@ class _Workers:
 
     def _fill(self, slot: Slot) -> bool:
         """The caller has the turn, which this gives up. False if there is no more to read."""
-        parser = self._parser
+        parser, digester = self._parser, self._pace.digester
         try:
             try:
                 if self._finished or self._closing or self._pace.stop.is_set():
@@ -160,8 +159,10 @@ class _Workers:
             finally:
                 self._turn.release()
             slot.plan = parser.plan
-            if slot.stretch:
-                slot.block, slot.scan = parser.digest(slot.stretch, slot.buffer, slot.space)
+            if digester and slot.stretch:
+                slot.block, slot.scan = digester.digest(
+                    slot.stretch, slot.buffer, slot.space, ascii_only=self._watching()
+                )
             else:
                 slot.block = part.fetch(slot.buffer) if part else slot.block
                 ahead = bool(self._helpers)
@@ -173,7 +174,8 @@ class _Workers:
 
     def _claim(self, slot: Slot) -> Stretch | None:
         """Settles which bytes the slot gets. Those that cannot be fetched later are read now."""
-        slot.stretch = self._blocks.claim(self._pace.stretch_bytes)
+        digester = self._pace.digester
+        slot.stretch = self._blocks.claim(digester.stretch_bytes) if digester else None
         part = slot.stretch or self._blocks.claim(len(slot.buffer))
         if part is None:
             slot.block = self._blocks.read(slot.buffer)

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import field
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from robustsketch.errors import RobustSketchError, UsageError
 from robustsketch.reading import review, units
@@ -15,19 +15,23 @@ from robustsketch.reading.blocks import BLOCK_BYTES, Block, Blocks
 from robustsketch.reading.codings import known_encoding
 from robustsketch.reading.compression import codec_of
 from robustsketch.reading.detection.head import head_end
+from robustsketch.reading.digests import Digester
 from robustsketch.reading.formats import format_for
 from robustsketch.reading.formats.base import Layout
 from robustsketch.reading.inputs import Input
 from robustsketch.reading.numbers import Note
 from robustsketch.reading.opening import open_text, text_from
 from robustsketch.reading.parsing import NO_LIMIT, BlockParser
-from robustsketch.reading.pipeline import MOST_THREADS_FOR_LARGE_BLOCKS, Pace, Slot, scanned_text
+from robustsketch.reading.pipeline import Pace, Slot, scanned_text
 from robustsketch.reading.request import InputOptions, Request
 from robustsketch.reading.selection import Selection
 from robustsketch.reading.sources import Source, Stream, regular_size
 from robustsketch.reading.tally import Tally
 from robustsketch.structs import frozen_struct
 from robustsketch.text import plural
+
+if TYPE_CHECKING:
+    from robustsketch.reading.thinning import Thinning
 
 Batches = Generator[Batch, None, None]
 Result = TypeVar("Result")
@@ -89,6 +93,8 @@ class Reader:
         check_options(options)
         self.inputs, self.options = inputs, options
         self.tally = Tally()
+        # Whoever sets this passes every batch through its `survivors`.
+        self.thinning: Thinning | None = None
         self.binder = Binder(request, options, note, found or Found())
         self._note = note
         self._machinery = machinery or Machinery()
@@ -133,11 +139,9 @@ class Reader:
         slot.block = first._replace(data=first.data[bound.start :])
         yield from self._parse(given, parser, slot)
         if not first.final:
-            digests = source.regular and not machinery.pause_every and len(slot.block.data)
-            stretch_bytes = parser.stretch_bytes(slot.block.data, slot.space, blocks.block_bytes) if digests else 0
-            if source.regular and self.options.skim and machinery.threads <= MOST_THREADS_FOR_LARGE_BLOCKS:
-                blocks.block_bytes *= 2
-            pace = Pace(machinery.threads, machinery.stop, stretch_bytes)
+            digester = self._digester(parser) if source.regular and not machinery.pause_every else None
+            pays = digester and digester.fit(slot.block.data, slot.space, blocks.block_bytes)
+            pace = Pace(machinery.threads, machinery.stop, digester if pays else None)
             with closing(scanned_text(stream, blocks, parser, pace)) as slots:
                 for slot in slots:
                     yield from self._parse(given, parser, slot)
@@ -157,6 +161,12 @@ class Reader:
 
             return SkimParser(selection, self.tally, name, kernel=self._machinery.kernel)
         return BlockParser(selection, self.tally, name, strict=self.options.strict, kernel=self._machinery.kernel)
+
+    def _digester(self, parser: BlockParser) -> Digester | None:
+        if not self.options.skim:
+            return Digester(parser)
+        # Unless they are thinned, any skimmed record may be taken, and so none can be left out of a digest.
+        return self.thinning.digester(parser) if self.thinning else None
 
     def _open(self, given: Input, source: Source) -> Generator[None, None, Stream]:
         request, machinery, place = self.binder.request, self._machinery, given.place

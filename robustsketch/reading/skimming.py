@@ -7,45 +7,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from robustsketch.arrays import Codes, Ints
+from robustsketch.arrays import Ints
 from robustsketch.errors import DataError
-from robustsketch.reading.batches import Batch, Scan, Texts, Workspace
+from robustsketch.reading.batches import Batch, Columns, Scan, Texts, Unparsed, Workspace
 from robustsketch.reading.formats import format_for
 from robustsketch.reading.formats.base import clean
 from robustsketch.reading.parsing import NO_LIMIT, BlockParser
 from robustsketch.reading.request import Request
-from robustsketch.reading.scanner.native import USED
 from robustsketch.reading.selection import Selection
 from robustsketch.reading.tally import Tally
-from robustsketch.sampling.keys import Keys
 
-Columns = list[NDArray[Any] | Texts]
 Starts = NDArray[np.int32]
-
-
-class _Unparsed:
-    """One column of records that have not been read. The sampler's taking of rows is what reads them."""
-
-    def __init__(self, parse: Callable[[Ints], Columns], index: int, count: int, nbytes: int) -> None:
-        self._parse, self._index, self._count, self.nbytes = parse, index, count, nbytes
-
-    def __len__(self) -> int:
-        return self._count
-
-    def take(self, rows: Ints, /) -> NDArray[Any]:
-        column = self._parse(rows)[self._index]
-        return column.take(np.arange(len(rows))) if isinstance(column, Texts) else column
-
-    def codes(self, rows: Ints, keys: Keys) -> Codes:
-        column = self._parse(rows)[self._index]
-        assert isinstance(column, Texts)
-        return column.codes(np.arange(len(rows)), keys)
 
 
 class SkimParser(BlockParser):
     """A batch has a row for every record, which the tally counts as used, and a last column with its verdict.
 
-    A row that is not usable has NaN for each number and empty text for each key.
+    A row that is not usable has NaN for each number and empty text for each key. The digest of a thinned stretch has
+    rows for its survivors only.
     """
 
     def __init__(self, selection: Selection, tally: Tally, source: str, *, kernel: int | None = 0) -> None:
@@ -54,15 +33,11 @@ class SkimParser(BlockParser):
         framing = format_for(replace(layout, format="lines")) if layout.format == "regex" else selection.format
         super().__init__(Selection(framing, Request()), tally, source, kernel=kernel)
         self._sampled = Tally()
-        self._reader = BlockParser(selection, self._sampled, source, kernel=kernel)
+        self.reader = BlockParser(selection, self._sampled, source, kernel=kernel)
         self._wanted = selection
 
     def workspace(self, block_bytes: int) -> Workspace:
-        return self._reader.workspace(block_bytes)
-
-    def stretch_bytes(self, head: memoryview, space: Workspace, block_bytes: int) -> int:
-        """Any record may be taken, so none can be left out."""
-        return 0
+        return self.reader.workspace(block_bytes)
 
     def scan(self, block: memoryview, start: int, final: bool, space: Workspace, limit: int = NO_LIMIT) -> Scan:
         if self.plan is None:
@@ -70,9 +45,13 @@ class SkimParser(BlockParser):
         from robustsketch.reading.scanner._native import mark_block
 
         limit, outputs = min(limit, space.capacity), (space.capacity, space.doubts, space.marks(block))
-        return Scan(*mark_block(self.plan, self._kernel or 0, block, start, final, limit, *outputs))
+        return Scan(*mark_block(self.plan, self.kernel or 0, block, start, final, limit, *outputs))
 
     def settle(self, block: memoryview, scan: Scan, space: Workspace) -> Batch:
+        if scan.records is not None:
+            columns = self._finish(block, space, scan.rows, scan.doubts, self.line)
+            self.line, self._tally.used = self.line + scan.lines, self._tally.used + scan.records
+            return Batch(scan.rows, [], columns)
         doubts = space.doubts[: scan.doubts].tolist()
         others = [start for _, start, stop, line in doubts if not self._is_record(block[start:stop], line)]
         starts_of, size = self._locator(block, scan, space, others), scan.rows - len(others)
@@ -86,7 +65,7 @@ class SkimParser(BlockParser):
             return latest[0][1]
 
         count = len(self._wanted.numbers) + self._wanted.text_count + 1
-        return Batch(size, [], [_Unparsed(parse, index, size, len(block)) for index in range(count)])
+        return Batch(size, [], [Unparsed(parse, index, size, len(block)) for index in range(count)])
 
     def _locator(self, block: memoryview, scan: Scan, space: Workspace, others: list[int]) -> Callable[[Ints], Starts]:
         """Finds where records start, by their rising numbers. The lines that start at `others` are no records."""
@@ -100,7 +79,7 @@ class SkimParser(BlockParser):
 
         def starts_of(rows: Ints) -> Starts:
             starts = np.empty(len(rows), dtype=np.int32)
-            locate_marks(self._kernel or 0, marks, rows, starts)
+            locate_marks(self.kernel or 0, marks, rows, starts)
             return starts
 
         return starts_of
@@ -112,20 +91,29 @@ class SkimParser(BlockParser):
             raise DataError(f"line {self.line + line}: {error}") from None
 
     def _parse(self, block: memoryview, starts: Starts, space: Workspace, stop: int, next_line: int) -> Columns:
-        reader, count = self._reader, len(starts)
-        verdicts = np.full(count, USED, dtype=np.int8)
+        reader, count = self.reader, len(starts)
         if reader.plan is not None:
-            doubts = reader.scan_natively(block, 0, True, space, count, starts, verdicts).doubts
+            doubts = reader.scan_natively(block, 0, True, space, count, starts, space.verdicts).doubts
         else:
             data, doubts = bytes(block), count
             ends = [reader.selection.format.record_end(data, start, final=True) for start in starts.tolist()]
             space.doubts[:count, 0], space.doubts[:count, 1], space.doubts[:count, 2] = np.arange(count), starts, ends
-        numbers, spans = space.numbers[:, :count], space.spans[:, :count]
-        rewritten: list[Any] = [None] * len(spans)
         if doubts:
             newlines = np.flatnonzero(np.frombuffer(block, dtype=np.uint8) == ord("\n"))
             space.doubts[:doubts, 3] = newlines.searchsorted(space.doubts[:doubts, 1]) - newlines.searchsorted(stop)
-            reader.line = next_line  # from which those line numbers count back
+        return self._finish(block, space, count, doubts, next_line)
+
+    def _finish(self, block: memoryview, space: Workspace, count: int, doubts: int, line: int) -> Columns:
+        """The columns of the records that were scanned. The doubtful ones' line numbers count from `line`."""
+        reader, numbers, spans, verdicts = (
+            self.reader,
+            space.numbers[:, :count],
+            space.spans[:, :count],
+            space.verdicts[:count],
+        )
+        rewritten: list[Any] = [None] * len(spans)
+        if doubts:
+            reader.line = line
             rewritten = list(reader.read_doubts(block, space, doubts, verdicts))
             self._tally.first_malformed = self._tally.first_malformed or self._sampled.first_malformed
             self._tally.first_bad_cell = self._tally.first_bad_cell or self._sampled.first_bad_cell

@@ -4,6 +4,7 @@ Each draws its coins ahead in runs of its own, so a seeded sample does not depen
 cut into batches.
 """
 
+import math
 from abc import ABC, abstractmethod
 from typing import ClassVar, NamedTuple
 
@@ -81,6 +82,17 @@ class Reservoir(Sampler):
         if short:
             self.capacity = self._drawn_to = max(self.size, 1)
         self._foreseen = None
+        return short
+
+    def survival_rate(self, length: int) -> float:
+        """The share of `length` records to let through at random, for all but certainly enough to fill it."""
+        return min((self.capacity + 8 * math.sqrt(self.capacity) + 40) / max(length, 1), 1)
+
+    def stand_for(self, length: int) -> bool:
+        """Takes what it was offered as the random survivors of `length` records. Returns whether too few survived."""
+        short = self.size < min(self.capacity, length)
+        self.capacity = max(self.size, 1) if short else self.capacity
+        self.seen, self._drawn_to, self._due = length, max(length, self.capacity), _NONE
         return short
 
     def offer(self, count: int) -> list[Picks]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from robustsketch.errors import UsageError
 from robustsketch.reading import review
@@ -41,6 +41,13 @@ class Task:
         return self.new_sketch(found if found.layout else asked)
 
 
+class Forecast(NamedTuple):
+    """`at_least` is asked, at the first usable record, for how many there will be. 0 means that it cannot tell."""
+
+    at_least: Callable[[], int]
+    exact: bool = False
+
+
 class Collector:
     """`label` sets this run's coins apart from those of every other run with the same seed."""
 
@@ -72,22 +79,34 @@ class Collector:
         place = f"{self._label}/{self._context.positions.runs}/{sketch.seen}/{self._counted.records}"
         sketch._use(Coins(self._task.seed, place if self._label or self._established or self._counted.records else ""))
 
-    def steps(self, expected: Callable[[], int] = int) -> Generator[None, None, None]:
+    def steps(self, forecast: Forecast | None = None) -> Generator[None, None, None]:
         """Yields after each batch, and now and then while the input is idle.
 
-        `expected` is asked, at the first usable record, for how many there will at least be. It may say more than 0
-        only if no summary is needed before the end.
+        There may be a `forecast` only if no summary is needed before the end.
         """
-        with closing(self.reader.batches()) as batches:
+        reader = self.reader
+        with closing(reader.batches()) as batches:
             for batch in batches:
                 if batch.size:
-                    if self._sketch is None:
-                        self._sketch = self._task.empty_sketch(self._context.found)
-                        self._give_coins(self._sketch)
-                        self._sketch._expect(expected())
-                    self._sketch._add([*batch.numbers, *batch.texts])
+                    self._sketch = self._sketch or self._begin(forecast)
+                    batch = reader.thinning.survivors(batch) if reader.thinning else batch
+                    if batch.size:
+                        self._sketch._add([*batch.numbers, *batch.texts])
                 yield
-        self.fell_short = self._sketch is not None and self._sketch._stop_expecting()
+        if sketch := self._sketch:
+            self.fell_short = sketch._stand_for(reader.tally.used) if reader.thinning else sketch._stop_expecting()
+
+    def _begin(self, forecast: Forecast | None) -> Summariser:
+        sketch = self._task.empty_sketch(self._context.found)
+        self._give_coins(sketch)
+        count = forecast.at_least() if forecast else 0
+        if forecast and not forecast.exact and self._task.options.skim and (rate := sketch._survival_rate(count)) < 1:
+            from robustsketch.reading.thinning import Thinning
+
+            self.reader.thinning = Thinning(rate)
+        else:
+            sketch._expect(count)
+        return sketch
 
     def summary(self) -> Summary:
         context, tally = self._context, self.reader.tally

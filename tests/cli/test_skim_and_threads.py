@@ -1,4 +1,5 @@
 import gzip
+import re
 from pathlib import Path
 from random import Random
 
@@ -126,3 +127,27 @@ def test_a_guess_at_a_files_length_never_changes_the_sample(rs, monkeypatch, usa
     assert (len(guesses), guesses[0]) == (readings, pytest.approx(0.85 * 600_000, rel=0.01))
     assert (report["records"], report["used"], report["sample"]["size"]) == (600_000, usable, 20_000)
     assert [row["value"] / usable for row in report["rows"]] == pytest.approx([0.1, 0.5, 0.9, 0.99], abs=0.016)
+
+
+@pytest.mark.parametrize(("records", "readings"), [(600_000, 1), (300_000, 2)])
+def test_a_skimmed_file_is_read_again_if_too_few_survive(rs, monkeypatch, records, readings):
+    monkeypatch.setattr("os.urandom", Random(records).randbytes)
+    usual, guesses = Reservoir.expect, []
+    monkeypatch.setattr(Reservoir, "expect", lambda self, length: guesses.append(length) or usual(self, length))
+    Path("in").write_text("".join(f"{n:06}\n" for n in range(records)) + "\n" * (600_000 - records))
+    report = rs("quantiles --skim --threads 1 -k 20000 -q 0.1,0.5,0.9,0.99 --json in").report
+    # Only a second reading goes without thinning.
+    assert guesses == [0] * (readings - 1)
+    assert (report["records"], report["used"], report["sample"]["size"]) == (records, records, 20_000)
+    assert [row["value"] / records for row in report["rows"]] == pytest.approx([0.1, 0.5, 0.9, 0.99], abs=0.016)
+
+
+def test_thinned_records_keep_their_order_and_their_faults(rs, monkeypatch):
+    monkeypatch.setattr("os.urandom", Random(0).randbytes)
+    Path("in").write_text("k,v\n" + "".join(f"key{n % 2},{n if n % 1000 else 'oops'}\n" for n in range(1, 500_001)))
+    header, *lines = rs("sample --skim --threads 1 -k 9000 --where k=key1 in in").out.splitlines()
+    values = np.array([int(line.removeprefix("key1,")) for line in lines])
+    assert (header, np.count_nonzero(np.diff(values) <= 0)) == ("k,v", 1)
+    assert abs(standard_scores(len(values), 9000, 0.5)) < 4.5
+    line = re.search(r"line (\d+): 'oops'", rs("quantiles --skim --threads 1 -k 9000 -f v in").err)[1]
+    assert int(line) % 1000 == 1

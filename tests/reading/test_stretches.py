@@ -7,13 +7,15 @@ from random import Random
 import numpy as np
 import pytest
 from reading_support import LAYOUTS, generate, random_request
+from support import standard_scores
 
 from robustsketch.errors import RobustSketchError
+from robustsketch.reading.digests import Digester
 from robustsketch.reading.inputs import Input, Place
-from robustsketch.reading.parsing import BlockParser
 from robustsketch.reading.reader import Machinery, Reader
 from robustsketch.reading.request import InputOptions, Request
 from robustsketch.reading.scanner import kernel_names
+from robustsketch.reading.thinning import Thinning
 
 pytestmark = pytest.mark.skipif(not kernel_names(), reason="the C scanner was not built")
 SEEDS = int(os.environ.get("ROBUSTSKETCH_FUZZ_SEEDS", 40)) // 40
@@ -23,24 +25,40 @@ BLOCK = 8192
 @pytest.fixture
 def digests(monkeypatch):
     """For each digest made, the share of its stretch that it covers."""
-    shares, usual = [], BlockParser.digest
+    shares, usual = [], Digester._digest
 
     def digest(self, stretch, *rest):
         block, scan = usual(self, stretch, *rest)
         shares.append((block.end - stretch.offset) / stretch.length)
         return block, scan
 
-    monkeypatch.setattr(BlockParser, "digest", digest)
+    monkeypatch.setattr(Digester, "_digest", digest)
     return shares
 
 
-def everything(path, request, machinery, layout=None, after_batch=lambda: None):
+@pytest.fixture
+def any_text(monkeypatch):
+    """Generated text is too odd to be digested otherwise."""
+    usual = Digester.fit
+
+    def fit(self, *arguments):
+        usual(self, *arguments)
+        self.stretch_bytes = 6000
+        return self.lines_a_byte > 0
+
+    monkeypatch.setattr(Digester, "fit", fit)
+
+
+def everything(path, request, machinery, layout=None, after_batch=lambda: None, skim=False, thinning=None):
     notes, rows, given = [], [], Input(str(path), place=Place(layout=layout))
-    reader, data = Reader([given], request, InputOptions(), notes.append, machinery), path.read_bytes()
+    reader, data = Reader([given], request, InputOptions(skim=skim), notes.append, machinery), path.read_bytes()
+    reader.thinning = thinning
     try:
         for batch in reader.batches():
-            numbers = [[value.hex() for value in column.tolist()] for column in batch.numbers]
-            rows += zip(*numbers, *(column.take(np.arange(batch.size)).tolist() for column in batch.texts), strict=True)
+            batch = thinning.survivors(batch) if thinning else batch
+            every_row = np.arange(batch.size)
+            columns = [column.take(every_row).tolist() for column in [*batch.numbers, *batch.texts] if batch.size]
+            rows += zip(*([x.hex() if isinstance(x, float) else x for x in column] for column in columns), strict=True)
             if given.place.coding.is_plain:
                 assert data.endswith(given.place.tail, 0, given.place.offset) and (given.place.tail or not rows)
             after_batch()
@@ -50,6 +68,9 @@ def everything(path, request, machinery, layout=None, after_batch=lambda: None):
 
 
 def agrees(path, request, layout=None):
+    """Skimming is tried with a thinning that every record survives."""
+    skimmed = everything(path, request, Machinery(1, None, BLOCK), layout, skim=True)
+    assert everything(path, request, Machinery(2, 0, BLOCK), layout, skim=True, thinning=Thinning(1)) == skimmed
     expected = everything(path, request, Machinery(1, None, BLOCK), layout)
     for threads in (1, 3):
         assert everything(path, request, Machinery(threads, 0, BLOCK), layout) == expected
@@ -57,9 +78,7 @@ def agrees(path, request, layout=None):
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
-def test_generated_files(tmp_path, name, digests, monkeypatch):
-    # Text this odd would not be digested otherwise.
-    monkeypatch.setattr(BlockParser, "stretch_bytes", lambda self, *_: 6000 if self.plan else 0)
+def test_generated_files(tmp_path, name, digests, any_text):
     layout, fields = LAYOUTS[name]
     for seed in range(SEEDS):
         random, data = Random(f"{name}/{seed}"), "# é\n".encode()
@@ -128,3 +147,40 @@ def test_a_stop_does_not_wait_for_a_stretch_to_be_read_again(tmp_path):
         1 + reader.tally.records,
         False,
     )
+
+
+def survivors(path, rate, trials, monkeypatch, thinning=Thinning):
+    """For each trial, whether each record survived."""
+    monkeypatch.setattr("os.urandom", Random(rate).randbytes)
+    runs = [
+        everything(path, REQUEST, Machinery(1, 0, BLOCK), skim=True, thinning=thinning(rate)) for _ in range(trials)
+    ]
+    survived = np.zeros((trials, runs[0][1].records), dtype=bool)
+    for trial, (rows, *_) in enumerate(runs):
+        survived[trial, [int(float.fromhex(value)) for value, *_ in rows]] = True
+    return survived
+
+
+def worst_score(survived, rate):
+    """Over single records, neighbours, and every ninth record, which are the long ones."""
+    trials = len(survived)
+    parts = [(survived, rate), (survived[:, ::2] & survived[:, 1::2], rate**2), (survived[:, ::9], rate)]
+    totals = [standard_scores(part.sum(), part.size, chance) for part, chance in parts]
+    return max(*np.abs(totals), np.abs(standard_scores(survived.sum(axis=0), trials, rate)).max())
+
+
+MIXED = [(b"a", b"x" * (150 if n % 9 == 0 else 9)) for n in range(3000)]
+
+
+def test_each_record_survives_thinning_on_its_own(tmp_path, monkeypatch, digests):
+    # Of 3,000 scores, one passes 5 by chance in about one seed of 500.
+    assert worst_score(survivors(table(tmp_path / "in", MIXED), 0.4, 100, monkeypatch), 0.4) < 5
+    assert digests == [1] * 100
+
+
+def test_gaps_that_are_off_by_one_fail_the_same_test(tmp_path, monkeypatch):
+    class Late(Thinning):
+        def gaps(self, count):
+            return super().gaps(count) + (np.arange(count) % 10 == 0)
+
+    assert worst_score(survivors(table(tmp_path / "in", MIXED), 0.4, 30, monkeypatch, Late), 0.4) > 5

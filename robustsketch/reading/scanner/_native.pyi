@@ -34,14 +34,20 @@ def digest_file(
     plan: object,
     kernel: int,
     fd_position_and_length: tuple[int, int, int],
+    ascii_only: bool,
     piece: memoryview,
     digest: memoryview,
     capacity: int,
     doubts: NDArray[Any],
     numbers: NDArray[Any],
     spans: NDArray[Any],
+    framing: object = ...,
+    gaps: NDArray[Any] = ...,
+    marks: NDArray[Any] = ...,
+    picks: NDArray[Any] = ...,
+    verdicts: NDArray[Any] = ...,
     /,
-) -> tuple[int, _Scan]: ...
+) -> tuple[int, _Scan, int, int]: ...
 def mark_block(
     plan: object,
     kernel: int,

@@ -7,13 +7,14 @@
 
 #include <unistd.h>
 
-#include "plan.h"
+#include "survivors.h"
 
 enum { SHORT_TEXT = 16, TAIL_BYTES = 512 };
 
 typedef struct {
     int fd;
     off_t at, end; /* `at` is moved past the records that are scanned */
+    bool ascii_only;
 } Stretch;
 
 typedef struct {
@@ -47,9 +48,9 @@ static void copy_texts(const Plan *plan, const Scan *before, const Scan *scan, D
     digest->length = length;
 }
 
-/* Stops short at whatever it cannot take: a long record, a failed read, or too little room. */
-static void digest_stretch(const Kernel *kernel, const Plan *plan, Stretch *stretch, u8 *piece, size_t piece_bytes,
-                           Scan *scan, Digest *digest) {
+/* Stops short at whatever it cannot take: a long record, a failed read, or too little room. `thinning` may be NULL. */
+static void digest_stretch(const Kernel *kernel, const Plan *plan, Thinning *thinning, Stretch *stretch, u8 *piece,
+                           size_t piece_bytes, Scan *scan, Digest *digest) {
     const size_t most_a_piece = ((size_t)plan->text_count + 1) * piece_bytes + SHORT_TEXT + TAIL_BYTES;
     u8 tail[TAIL_BYTES];
     size_t tail_length = 0;
@@ -61,7 +62,11 @@ static void digest_stretch(const Kernel *kernel, const Plan *plan, Stretch *stre
         scan->block = scan->at = piece;
         scan->end = piece + count;
         const Scan before = *scan;
-        kernel->scan(plan, scan);
+        if (thinning)
+            scan_survivors(kernel, plan, thinning, scan);
+        else
+            kernel->scan(plan, scan);
+        if (stretch->ascii_only && scan->past_ascii) *scan = before;
         const size_t taken = (size_t)(scan->at - piece), fresh = taken < TAIL_BYTES ? taken : TAIL_BYTES;
         if (!taken) break;
         copy_texts(plan, &before, scan, digest);

@@ -1,0 +1,60 @@
+"""Scanning a long stretch of a file in one call, and keeping only the text that Python needs. See scanner/digest.h."""
+
+from typing import Any
+
+import numpy as np
+
+from robustsketch.reading.batches import Scan, Workspace
+from robustsketch.reading.blocks import Block, Buffer, Stretch
+from robustsketch.reading.parsing import BlockParser
+
+# A buffer is this many pieces long, and the file is read through the last of them.
+_PIECES = 8
+_LONGEST_STRETCH_IN_BLOCKS = 8
+_ROWS_A_STRETCH = 1 << 18
+
+
+class Digester:
+    """`share` is that of the records which are read."""
+
+    def __init__(self, parser: BlockParser, share: float = 1) -> None:
+        self._parser, self._share = parser, share
+        self.stretch_bytes, self.lines_a_byte = 0, 0.0
+
+    def fit(self, head: memoryview, space: Workspace, block_bytes: int) -> bool:
+        """Chooses `stretch_bytes` for text like `head`. False if a digest would not be much smaller than its text."""
+        pieces_for_text = _PIECES - 2 - len(space.spans)
+        if (
+            self._parser.plan is None
+            or pieces_for_text < 2
+            or not (scan := self._parser.scan(head, 0, False, space)).stop
+        ):
+            return False
+        spans = np.concatenate([*space.spans[:, : scan.rows], space.doubts[: scan.doubts, 1:3]])
+        copied_a_byte = max(int((spans[:, 1] - spans[:, 0]).sum()), 1) * self._share / scan.stop
+        self.lines_a_byte = scan.lines / scan.stop
+        # Each limit leaves room for the rest of the file to differ from its head.
+        by_text = block_bytes * pieces_for_text / _PIECES / (2 * copied_a_byte)
+        by_rows = min(_ROWS_A_STRETCH, space.capacity / 2) / (self.lines_a_byte * self._share)
+        self.stretch_bytes = int(min(by_text, by_rows, _LONGEST_STRETCH_IN_BLOCKS * block_bytes))
+        return by_text >= block_bytes
+
+    def digest(self, stretch: Stretch, buffer: Buffer, space: Workspace, *, ascii_only: bool) -> tuple[Block, Scan]:
+        """Takes as much of the stretch as it can. The block has only the text that the parser's `settle` needs."""
+        return self._digest(stretch, buffer, space, ascii_only)
+
+    @staticmethod
+    def piece_of(buffer: Buffer) -> memoryview:
+        return memoryview(buffer)[-(len(buffer) // _PIECES) :]
+
+    def _digest(
+        self, stretch: Stretch, buffer: Buffer, space: Workspace, ascii_only: bool, *thinning: Any
+    ) -> tuple[Block, Scan]:
+        from robustsketch.reading.scanner._native import digest_file
+
+        parser, piece = self._parser, self.piece_of(buffer)
+        room, place = memoryview(buffer)[: -len(piece)], (stretch.source.fd, stretch.position, stretch.length)
+        outputs = piece, room, space.capacity, space.doubts, space.numbers, space.spans
+        taken, found, *thinned = digest_file(parser.plan, parser.kernel or 0, place, ascii_only, *outputs, *thinning)
+        scan = Scan(*found, *thinned) if thinning else Scan(*found)
+        return Block(room[: scan.stop], stretch.offset + taken, False), scan

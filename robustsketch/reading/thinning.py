@@ -1,0 +1,62 @@
+"""`--skim` on files of roughly known length: each record survives on its own with one chance, and only those are read.
+
+Which records survive does not depend on how many came before, so each thread picks its own while they are in its
+cache. A reservoir of the survivors is a uniform sample of all the records, provided that enough survive to fill it.
+"""
+
+import numpy as np
+
+from robustsketch.arrays import Ints
+from robustsketch.reading.batches import Batch, Scan, Unparsed, Workspace
+from robustsketch.reading.blocks import Block, Buffer, Stretch
+from robustsketch.reading.digests import Digester
+from robustsketch.reading.parsing import BlockParser
+from robustsketch.reading.skimming import SkimParser
+from robustsketch.sampling.coins import Coins
+from robustsketch.sampling.samplers import Bernoulli
+
+_LONGEST_GAP = 2.0**62
+
+
+class Thinning:
+    """The coins are never seeded, since which thread would get which of them is a matter of timing."""
+
+    def __init__(self, rate: float) -> None:
+        self.rate, self._coins = rate, Coins()
+        self._sampler = Bernoulli(rate, self._coins)
+
+    def survivors(self, batch: Batch) -> Batch:
+        """A batch from a digest has been thinned already."""
+        unparsed = [column for column in batch.texts if isinstance(column, Unparsed)]
+        if not unparsed:
+            return batch
+        if not (picks := self._sampler.offer(batch.size)):
+            return Batch(0, [], [])
+        rows = np.concatenate([rows for rows, _ in picks])
+        return Batch(len(rows), [], [column.parsed(rows) for column in unparsed])
+
+    def digester(self, parser: BlockParser) -> Digester:
+        assert isinstance(parser, SkimParser)
+        return _ThinningDigester(parser, self)
+
+    def gaps(self, count: int) -> Ints:
+        return np.minimum(self._coins.gaps(self.rate, count), _LONGEST_GAP).astype(np.int64)
+
+
+class _ThinningDigester(Digester):
+    def __init__(self, parser: SkimParser, thinning: Thinning) -> None:
+        super().__init__(parser.reader, thinning.rate)
+        self._framing, self._thinning = parser, thinning
+        # Coins that no scan has looked at, which the workspace's next stretch can use.
+        self._unused: dict[Workspace, Ints] = {}
+
+    def digest(self, stretch: Stretch, buffer: Buffer, space: Workspace, *, ascii_only: bool) -> tuple[Block, Scan]:
+        piece = self.piece_of(buffer)
+        # The scanner goes on only while it has a gap for every record of a piece.
+        wanted = int(self.lines_a_byte * (1.5 * self._thinning.rate * stretch.length + 3 * len(piece))) + 64
+        gaps = self._unused.get(space, np.empty(0, dtype=np.int64))
+        gaps = np.concatenate([gaps, self._thinning.gaps(max(wanted - len(gaps), 0))])
+        outputs = space.marks(piece), space.picks, space.verdicts
+        block, scan = self._digest(stretch, buffer, space, ascii_only, self._framing.plan, gaps, *outputs)
+        self._unused[space] = gaps[scan.gaps_used :]
+        return block, scan

@@ -1,5 +1,6 @@
 """The columns that a block's records become."""
 
+import mmap
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -104,8 +105,6 @@ class Workspace:
 
 def _untouched(dtype: type[np.generic], *shape: int) -> NDArray[Any]:
     # NumPy would ask for huge pages, each of which is all in memory from its first byte on.
-    import mmap
-
     count = int(np.prod(shape))
     pages = mmap.mmap(-1, max(count * np.dtype(dtype).itemsize, 1), flags=mmap.MAP_PRIVATE)
     return np.frombuffer(pages, dtype=dtype, count=count).reshape(shape)

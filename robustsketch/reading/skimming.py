@@ -34,7 +34,6 @@ class SkimParser(BlockParser):
         super().__init__(Selection(framing, Request()), tally, source, kernel=kernel)
         self._sampled = Tally()
         self.reader = BlockParser(selection, self._sampled, source, kernel=kernel)
-        self._wanted = selection
 
     def workspace(self, block_bytes: int) -> Workspace:
         return self.reader.workspace(block_bytes)
@@ -64,7 +63,7 @@ class SkimParser(BlockParser):
                 latest[:] = [(rows, self._parse(block, starts_of(rows), space, scan.stop, next_line))]
             return latest[0][1]
 
-        count = len(self._wanted.numbers) + self._wanted.text_count + 1
+        count = len(space.numbers) + len(space.spans) + 1
         return Batch(size, [], [Unparsed(parse, index, size, len(block)) for index in range(count)])
 
     def _locator(self, block: memoryview, scan: Scan, space: Workspace, others: list[int]) -> Callable[[Ints], Starts]:
@@ -105,16 +104,11 @@ class SkimParser(BlockParser):
 
     def _finish(self, block: memoryview, space: Workspace, count: int, doubts: int, line: int) -> Columns:
         """The columns of the records that were scanned. The doubtful ones' line numbers count from `line`."""
-        reader, numbers, spans, verdicts = (
-            self.reader,
-            space.numbers[:, :count],
-            space.spans[:, :count],
-            space.verdicts[:count],
-        )
+        numbers, spans, verdicts = space.numbers[:, :count], space.spans[:, :count], space.verdicts[:count]
         rewritten: list[Any] = [None] * len(spans)
         if doubts:
-            reader.line = line
-            rewritten = list(reader.read_doubts(block, space, doubts, verdicts))
+            self.reader.line = line
+            rewritten = list(self.reader.read_doubts(block, space, doubts, verdicts))
             self._tally.first_malformed = self._tally.first_malformed or self._sampled.first_malformed
             self._tally.first_bad_cell = self._tally.first_bad_cell or self._sampled.first_bad_cell
         unusable = np.flatnonzero(verdicts)

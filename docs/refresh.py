@@ -12,7 +12,8 @@ from pathlib import Path
 
 import typer
 
-from robustsketch.cli.main import COMMANDS, build_app
+from robustsketch.cli.app import build_app
+from robustsketch.cli.parameters import COMMANDS
 
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = ROOT / "docs/commands.md"

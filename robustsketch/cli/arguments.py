@@ -1,14 +1,11 @@
 """Options that stand in several commands, and the parsing of their values."""
 
-import inspect
 import math
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import fields, is_dataclass
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-import typer
-
+from robustsketch.cli.parameters import Option
 from robustsketch.errors import UsageError
 from robustsketch.reports import Output
 from robustsketch.text import quote
@@ -19,16 +16,16 @@ if TYPE_CHECKING:
 _COUNT = re.compile(r"(?P<digits>\d{1,30}(?:\.\d{1,30})?(?:[eE]\+?\d{1,2})?)|(?P<base>\d{1,3})\^(?P<power>\d{1,2})")
 
 
-def whole_number(text: str | int) -> int:
+def whole_number(text: str) -> int:
     """A count, which may be written 1000000, 1_000_000, 1e6 or 10^6."""
-    if match := _COUNT.fullmatch(str(text).replace("_", "")):
+    if match := _COUNT.fullmatch(text.replace("_", "")):
         if match["base"]:
             return int(int(match["base"]) ** int(match["power"]))
         if match["digits"].isdigit():
             return int(match["digits"])
         if float(match["digits"]).is_integer():
             return int(float(match["digits"]))
-    raise typer.BadParameter(f"{quote(str(text))} is not a whole number such as 5000, 1e6 or 2^20.")
+    raise ValueError(f"{quote(text)} is not a whole number such as 5000, 1e6 or 2^20.")
 
 
 def exact_share(text: str) -> "Fraction | None":
@@ -57,11 +54,15 @@ def split_commas(values: Iterable[str] | None, option: str) -> tuple[str, ...]:
     return items
 
 
-def option(*names: str, help: str, panel: str | None = None, **settings: Any) -> Any:
-    return typer.Option(*names, help=help, rich_help_panel=panel, show_default=False, **settings)
+def option(*names: str, help: str, panel: str | None = None, **settings: Any) -> Option:
+    return Option(names, help, panel, **settings)
 
 
-def count_option(*names: str, help: str, panel: str | None = None, metavar: str = "N") -> Any:
+def positional(metavar: str, *, help: str) -> Option:
+    return Option((), help, metavar=metavar)
+
+
+def count_option(*names: str, help: str, panel: str | None = None, metavar: str = "N") -> Option:
     return option(*names, help=help, panel=panel, parser=whole_number, metavar=metavar)
 
 
@@ -132,29 +133,3 @@ def chosen_output(output: Output | None, json: bool, plot: bool = False) -> Outp
     if json and output not in (None, "json"):
         raise UsageError(f"--json and -o {output} ask for two outputs; give one")
     return "json" if json else output or "table"
-
-
-def with_option_groups(command: Callable[..., int | None]) -> Callable[..., int | None]:
-    """Lets a command take a dataclass of options as one parameter, so that each option is declared once.
-
-    A parameter of the command's own takes the place, and fills the field, of a shared one with its name.
-    """
-    parameters = inspect.signature(command).parameters
-    groups: dict[str, Any] = {name: p.annotation for name, p in parameters.items() if is_dataclass(p.annotation)}
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    flat = {name: p.replace(kind=keyword) for name, p in parameters.items() if name not in groups}
-    for group in groups.values():
-        for field in fields(group):
-            flat.setdefault(
-                field.name,
-                inspect.Parameter(field.name, keyword, default=field.default, annotation=field.type),
-            )
-
-    def gather(**given: Any) -> int | None:
-        built = {name: group(**{f.name: given[f.name] for f in fields(group)}) for name, group in groups.items()}
-        return command(**built, **{name: given[name] for name in parameters if name not in groups})
-
-    gather.__doc__ = command.__doc__
-    gather.__signature__ = inspect.Signature(list(flat.values()))  # type: ignore[attr-defined]
-    gather.__annotations__ = {name: parameter.annotation for name, parameter in flat.items()}
-    return gather

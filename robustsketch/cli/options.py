@@ -4,10 +4,8 @@ import os
 import re
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
-import typer
-
 from robustsketch.cli import arguments
-from robustsketch.cli.arguments import LASTING, OUTPUT, SIZING, count_option, option, split_commas
+from robustsketch.cli.arguments import LASTING, OUTPUT, SIZING, count_option, option, positional, split_commas
 from robustsketch.errors import UsageError
 from robustsketch.reading.request import Condition, FormatName, InputOptions, Request
 from robustsketch.structs import frozen_struct
@@ -28,7 +26,7 @@ class Interval(NamedTuple):
 class Stream:
     files: Annotated[
         list[str] | None,
-        typer.Argument(help="Inputs. None, or -, is standard input.", metavar="[FILE]...", show_default=False),
+        positional("[FILE]...", help="Inputs. None, or -, is standard input."),
     ] = None
     field: Annotated[
         list[str] | None,
@@ -118,7 +116,7 @@ class Stream:
             "--load", help="Answer from this state and read nothing. Repeat it to merge.", panel=LASTING, metavar="FILE"
         ),
     ] = None
-    lock_timeout: arguments.LockTimeout = 60
+    lock_timeout: arguments.LockTimeout = 60.0
     every: Annotated[
         str | None,
         option("--every", help="Report after each N records, or each 10s, 5m, ...", panel=LASTING, metavar="N|TIME"),

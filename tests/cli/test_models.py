@@ -8,7 +8,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from robustsketch import Clustering, Distinct, LowRank, Regression, Sparsifier
-from robustsketch.cli.main import COMMANDS
+from robustsketch.cli.parameters import COMMANDS
 
 MODELS = ["cluster --clusters 2", "regress --target y", "low-rank --rank 1", "sparsify -f k,y,x", "distinct -f k,y"]
 TABLE = "k,x,y\n" + "".join(f"key{n % 3},{n},{n * n % 7}\n" for n in range(300))

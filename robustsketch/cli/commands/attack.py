@@ -4,11 +4,9 @@ from contextlib import closing
 from importlib import import_module
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from robustsketch.bounds import sizes
 from robustsketch.cli import arguments, console
-from robustsketch.cli.arguments import chosen_output, count_option, option
+from robustsketch.cli.arguments import chosen_output, count_option, option, positional
 from robustsketch.errors import UsageError
 from robustsketch.reports.report import Canvas, Report, Row, Table, Verbatim
 from robustsketch.text import encode, plural, quote
@@ -81,9 +79,7 @@ def _report(strategy: str, contest: "Contest") -> Report:
 
 
 def command(
-    strategy: Annotated[
-        str, typer.Argument(help=f"{', '.join(STRATEGIES)}. Default: phases.", metavar="[STRATEGY]", show_default=False)
-    ] = "phases",
+    strategy: Annotated[str, positional("[STRATEGY]", help=f"{', '.join(STRATEGIES)}. Default: phases.")] = "phases",
     epsilon: Annotated[
         float | None,
         option("--epsilon", "-e", help="A game is lost above this error. Default: by strategy.", metavar="E"),

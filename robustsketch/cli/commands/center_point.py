@@ -3,7 +3,7 @@
 import math
 from typing import TYPE_CHECKING, Annotated
 
-from robustsketch.cli.arguments import SIZING, Plot, option, with_option_groups
+from robustsketch.cli.arguments import SIZING, Plot, option
 from robustsketch.cli.options import Sampling, Stream
 from robustsketch.cli.question import Setting
 from robustsketch.cli.sampled import SampledQuestion
@@ -68,7 +68,6 @@ def _plot(sketch: "CenterPoint", center: "Center", found: "Found", canvas: Canva
     return scatter([found.numbers[0], "nothing"], xs, xs * 0, [center.point[0], 0], canvas)
 
 
-@with_option_groups
 def command(
     stream: Stream,
     sampling: Sampling,

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from robustsketch.cli import arguments
-from robustsketch.cli.arguments import count_option, option, with_option_groups
+from robustsketch.cli.arguments import count_option, option
 from robustsketch.cli.modelled import ModelQuestion, figure, model_epsilon, write_coreset
 from robustsketch.cli.options import Stream
 from robustsketch.cli.question import Setting
@@ -57,7 +57,6 @@ class ClusterQuestion(ModelQuestion["Clustering"]):
         return self.kept_report(report, sketch, len(weights), "point", "the cost")
 
 
-@with_option_groups
 def command(
     stream: Stream,
     clusters: Annotated[int | None, count_option("--clusters", help="How many centers to find.", metavar="K")] = None,

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Annotated, Any
 
 from robustsketch.cli import arguments
-from robustsketch.cli.arguments import option, with_option_groups
+from robustsketch.cli.arguments import option
 from robustsketch.cli.modelled import ModelQuestion, model_epsilon
 from robustsketch.cli.options import Stream
 from robustsketch.cli.question import Setting
@@ -45,7 +45,6 @@ class DistinctQuestion(ModelQuestion["Distinct"]):
         return Report(self.command, ["count", "low", "high"], rows, [answer.count], facts, promise=promise)
 
 
-@with_option_groups
 def command(
     stream: Stream,
     moment: Annotated[

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Annotated
 
-from robustsketch.cli.arguments import SIZING, Checks, Plot, count_option, exact_share, option, with_option_groups
+from robustsketch.cli.arguments import SIZING, Checks, Plot, count_option, exact_share, option
 from robustsketch.cli.checks import Check, Interval
 from robustsketch.cli.counts import COUNT_COLUMNS, count_bars, count_checks, count_interval, count_row, count_table
 from robustsketch.cli.options import Sampling, Stream
@@ -98,7 +98,6 @@ class HeavyHittersQuestion(SampledQuestion["HeavyHitters"]):
         return report
 
 
-@with_option_groups
 def command(
     stream: Stream,
     sampling: Sampling,

@@ -3,10 +3,8 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from robustsketch.cli import arguments, console
-from robustsketch.cli.arguments import chosen_output
+from robustsketch.cli.arguments import chosen_output, positional
 from robustsketch.reports.cells import readable
 from robustsketch.reports.report import Report, Table
 
@@ -52,7 +50,7 @@ def describe(command: str, summary: "Summary") -> Report:
 
 
 def command(
-    state: Annotated[str, typer.Argument(help="A state file.", metavar="STATE")],
+    state: Annotated[str, positional("STATE", help="A state file.")],
     output: arguments.OutputChoice = None,
     json: arguments.Json = False,
 ) -> None:

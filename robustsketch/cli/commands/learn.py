@@ -4,7 +4,7 @@ from contextlib import ExitStack
 from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
 
 from robustsketch.cli import arguments
-from robustsketch.cli.arguments import option, with_option_groups
+from robustsketch.cli.arguments import option
 from robustsketch.cli.modelled import ModelQuestion
 from robustsketch.cli.options import Stream
 from robustsketch.cli.question import Setting
@@ -78,7 +78,6 @@ class LearnQuestion(ModelQuestion["Learner"]):
         return Report(self.command, list(row), rows, [score.mistakes] * len(rows), table=table, promise=promise)
 
 
-@with_option_groups
 def command(
     stream: Stream,
     sets: Annotated[str, option("--sets", help="The family: one set a line, or JSON.", metavar="FILE")],

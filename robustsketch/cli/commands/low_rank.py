@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Annotated, Any
 
 from robustsketch.cli import arguments
-from robustsketch.cli.arguments import count_option, option, with_option_groups
+from robustsketch.cli.arguments import count_option, option
 from robustsketch.cli.modelled import ModelQuestion, figure, model_epsilon, write_coreset
 from robustsketch.cli.options import Stream
 from robustsketch.cli.question import Setting
@@ -60,7 +60,6 @@ class LowRankQuestion(ModelQuestion["LowRank"]):
         return self.kept_report(report, sketch, len(weights), "row", "what these directions leave unexplained")
 
 
-@with_option_groups
 def command(
     stream: Stream,
     rank: Annotated[int | None, count_option("--rank", help="How many directions to find.", metavar="K")] = None,

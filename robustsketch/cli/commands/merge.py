@@ -2,18 +2,14 @@
 
 from typing import Annotated
 
-import typer
-
 from robustsketch.cli import arguments, console
-from robustsketch.cli.arguments import chosen_output, option
+from robustsketch.cli.arguments import chosen_output, option, positional
 
 
 def command(
-    states: Annotated[
-        list[str], typer.Argument(help="States of one command that share no records.", metavar="STATE...")
-    ],
+    states: Annotated[list[str], positional("STATE...", help="States of one command that share no records.")],
     save: Annotated[str, option("--save", help="The merged state. It may be one of the parts.", metavar="FILE")],
-    lock_timeout: arguments.LockTimeout = 60,
+    lock_timeout: arguments.LockTimeout = 60.0,
     seed: arguments.Seed = None,
     output: arguments.OutputChoice = None,
     json: arguments.Json = False,

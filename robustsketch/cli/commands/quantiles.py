@@ -12,7 +12,6 @@ from robustsketch.cli.arguments import (
     finite_number,
     option,
     split_commas,
-    with_option_groups,
 )
 from robustsketch.cli.checks import Check, Interval
 from robustsketch.cli.grouping import Grouping
@@ -157,7 +156,6 @@ def _plot(sketch: "Quantiles", found: "Found", parts: list[tuple[str | None, int
     return "\n".join(charts)
 
 
-@with_option_groups
 def command(
     stream: Stream,
     sampling: Sampling,

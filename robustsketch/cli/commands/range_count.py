@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated
 
-from robustsketch.cli.arguments import Checks, Plot, count_option, finite_number, option, with_option_groups
+from robustsketch.cli.arguments import Checks, Plot, count_option, finite_number, option
 from robustsketch.cli.checks import Check, Interval
 from robustsketch.cli.counts import COUNT_COLUMNS, count_bars, count_checks, count_interval, count_row, count_table
 from robustsketch.cli.grouping import Grouping
@@ -114,7 +114,6 @@ class RangeCountQuestion(SampledQuestion["RangeCounts"]):
         return self.grouping.finish(report, sketch, len(groups), setting.output, setting.note)
 
 
-@with_option_groups
 def command(
     stream: Stream,
     sampling: Sampling,

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from robustsketch.cli import arguments
-from robustsketch.cli.arguments import option, with_option_groups
+from robustsketch.cli.arguments import option
 from robustsketch.cli.modelled import ModelQuestion, figure, model_epsilon, write_coreset
 from robustsketch.cli.options import Stream
 from robustsketch.cli.question import Setting
@@ -52,7 +52,6 @@ class RegressQuestion(ModelQuestion["Regression"]):
         return self.kept_report(report, sketch, len(weights), "row", "the loss")
 
 
-@with_option_groups
 def command(
     stream: Stream,
     target: Annotated[str | None, option("--target", help="The field to predict.", metavar="FIELD")] = None,

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
-from robustsketch.cli.arguments import with_option_groups
 from robustsketch.cli.options import Sampling, Stream
 from robustsketch.cli.question import Setting
 from robustsketch.cli.sampled import SampledQuestion, margin
@@ -65,7 +64,6 @@ class SampleQuestion(SampledQuestion["Records"]):
         return Report(self.command, ["record"], rows, [], {"header": header or None})
 
 
-@with_option_groups
 def command(stream: Stream, sampling: Sampling) -> int:
     """The sampled records themselves, unchanged and in stream order.
 

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING, Annotated, Any
 
 from robustsketch.cli import arguments
-from robustsketch.cli.arguments import with_option_groups
 from robustsketch.cli.modelled import ModelQuestion, model_epsilon
 from robustsketch.cli.options import Stream
 from robustsketch.cli.question import Setting
@@ -50,7 +49,6 @@ class SparsifyQuestion(ModelQuestion["Sparsifier"]):
         return report
 
 
-@with_option_groups
 def command(
     stream: Stream, epsilon: Annotated[float | None, model_epsilon("a cut", 0.25)] = None, seed: arguments.Seed = None
 ) -> int:

@@ -1,4 +1,4 @@
-"""Builds the C scanner and the key table. They are optional: with no compiler, their Python twins do the work."""
+"""Builds the C scanner and the sampler's loops. With no compiler, their Python twins do the work."""
 
 from contextlib import suppress
 from glob import glob
@@ -9,9 +9,11 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError
 
-SCANNER = "robustsketch/reading/scanner"
+SCANNER, LOOPS = "robustsketch/reading/scanner", "robustsketch/sampling/loops"
 # Python's own flags come first. Its -g slows the build, and its -fwrapv keeps loops from being vectorised.
 FLAGS = ["-O2", "-ftree-vectorize", "-g0", "-fno-wrapv", "-std=gnu11", "-fvisibility=hidden"]
+# A fused multiply-add would round otherwise than the Python twins do.
+FLAGS += ["-ffp-contract=off"]
 # Skylake and its kin run a loop much more slowly if a jump in it lies across a 32-byte boundary.
 ALIGN_JUMPS = "-Wa,-mbranches-within-32B-boundaries"
 
@@ -37,8 +39,16 @@ setup(
             extra_compile_args=FLAGS,
             optional=True,
         ),
-        Extension(
-            "robustsketch.sampling._texts", ["robustsketch/sampling/_texts.c"], extra_compile_args=FLAGS, optional=True
+        *(
+            Extension(
+                f"robustsketch.sampling.loops.{source.stem}",
+                sources=[source.as_posix()],
+                depends=sorted(glob(f"{LOOPS}/*.h")),
+                extra_compile_args=FLAGS,
+                libraries=["m"],
+                optional=True,
+            )
+            for source in sorted(Path(LOOPS).glob("*.c"))
         ),
     ],
 )

@@ -1,13 +1,36 @@
-"""Names for the kinds of NumPy array that pass between packages."""
+"""The kinds of array that pass between packages, and a NumPy that is loaded only once it is used.
 
-import numpy as np
-from numpy.typing import NDArray
+Loading NumPy takes as long as reading a few hundred megabytes, so the way from bytes to quantiles and heavy hitters
+uses the standard library's arrays. A module on that way takes `np` from here.
+"""
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Bools = NDArray[np.bool_]
-Objects = NDArray[np.object_]
-# What stands for each key of a column; see sampling/keys.py.
-Codes = NDArray[np.int32]
-# A row for each piece of text, with its start and stop in a block.
-Spans = NDArray[np.int32]
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__all__ = ["Array", "ArrayLike", "Bools", "Floats", "Ints", "Objects", "Packed", "Places", "np"]
+
+
+class _OnDemand:
+    def __getattr__(self, name: str) -> Any:
+        value = self.__dict__[name] = getattr(import_module("numpy"), name)
+        return value
+
+
+if TYPE_CHECKING:
+    from array import array
+
+    import numpy as np
+    from numpy.typing import ArrayLike, NDArray
+
+    Array = NDArray[Any]
+    Floats = NDArray[np.float64]
+    Ints = NDArray[np.int64]
+    Bools = NDArray[np.bool_]
+    Objects = NDArray[np.object_]
+    # 64-bit row numbers, slots or positions.
+    Places = array[int]
+    # Any numbers that lie side by side in memory.
+    Packed = array[Any] | memoryview[Any] | NDArray[Any]
+else:
+    np = _OnDemand()
+    Array = ArrayLike = Floats = Ints = Bools = Objects = Places = Packed = Any

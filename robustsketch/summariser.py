@@ -5,13 +5,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
-from numpy.typing import NDArray
-
+from robustsketch.arrays import Array
 from robustsketch.errors import DataError
 from robustsketch.sampling.coins import Coins, Dice
 
 Settings = dict[str, Any]
-Arrays = list[NDArray[Any]]
+Arrays = list[Array]
 
 
 class Summariser(ABC):

@@ -6,7 +6,6 @@ import numpy as np
 from support import Trickle
 
 from robustsketch.errors import RobustSketchError
-from robustsketch.reading.batches import Workspace
 from robustsketch.reading.blocks import Blocks
 from robustsketch.reading.formats import format_for
 from robustsketch.reading.formats.base import Layout
@@ -14,6 +13,8 @@ from robustsketch.reading.parsing import BlockParser
 from robustsketch.reading.request import Condition, InputOptions, Request
 from robustsketch.reading.selection import select
 from robustsketch.reading.tally import Tally
+from robustsketch.reading.workspace import Workspace
+from robustsketch.sampling.sample import taken
 
 ODD_NUMBERS = [
     *["", "-", "NA", "NaN", "null", "None", "n/a", "-0", "-0.0", "+5", "007", ".5", "5.", ".", "-.", "1e5", "1E-7"],
@@ -194,6 +195,13 @@ def blocks_of(data, random, longest):
     yield block
 
 
+def rows_of(batch):
+    """With floats as text, which tells NaNs and zeros apart."""
+    every_row = np.arange(batch.size)
+    columns = [list(taken(column, every_row)) for column in [*batch.numbers, *batch.texts] if batch.size]
+    return zip(*([x.hex() if isinstance(x, float) else x for x in column] for column in columns), strict=True)
+
+
 def read(data, layout, request, kernel, random, longest, unit=None, kind=BlockParser):
     """Everything that a run could show of the input, and how many records were left to Python."""
 
@@ -212,11 +220,7 @@ def read(data, layout, request, kernel, random, longest, unit=None, kind=BlockPa
             while (scan := parser.scan(view, start, final, space, limit)).stop > start:
                 assert scan.rows + scan.missing + scan.filtered <= limit
                 batch = parser.settle(view, scan, space)
-                columns = [[value.hex() for value in column.tolist()] for column in batch.numbers]
-                every_row = np.arange(batch.size)
-                columns += [column.take(every_row).tolist() for column in batch.texts if batch.size]
-                columns = [[x.hex() if isinstance(x, float) else x for x in column] for column in columns]
-                rows += zip(*columns, strict=True)
+                rows += rows_of(batch)
                 start, doubts = scan.stop, doubts + scan.doubts
             unfinished = bytes(view[start:])
     except RobustSketchError as error:

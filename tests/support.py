@@ -11,9 +11,11 @@ import subprocess
 import sys
 import termios
 import time
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 COMMAND = [sys.executable, "-m", "robustsketch"]
@@ -88,3 +90,9 @@ def feed(process, text):
         assert process.poll() is None
         fcntl.ioctl(process.stdin, termios.FIONREAD, waiting)
         time.sleep(0.02)
+
+
+def compiled(name):
+    """The C twin of one of the sampler's loops. Where the scanner is required, so are these."""
+    module = f"robustsketch.sampling.loops._{name}"
+    return import_module(module) if os.environ.get("ROBUSTSKETCH_REQUIRE_SCANNER") else pytest.importorskip(module)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import count
+from itertools import chain, count
 from typing import Any, Self
 
 import numpy as np
@@ -79,11 +79,12 @@ class Sparsifier(Model):
         return np.fromiter(map(vertices.__getitem__, names), np.int64, len(names))
 
     def _absorb(self, columns: Sequence[Any]) -> None:
-        every = np.arange(len(columns[-1]))
-        weights = stacked(columns[:1])[0] if len(columns) == 3 else np.ones(len(every))
+        weights = stacked(columns[:1])[0] if len(columns) == 3 else np.ones(len(columns[-1]))
         if weights.min(initial=0) < 0:
             raise DataError(f"an edge has the negative weight {weights.min():g}, and cuts need none; filter it out")
-        ends = self._numbered(np.column_stack([column.take(every) for column in columns[-2:]]).ravel().tolist())
+        ends = self._numbered(
+            list(chain.from_iterable(zip(*(column.tolist() for column in columns[-2:]), strict=True)))
+        )
         crossing = (ends[::2] != ends[1::2]) & (weights > 0)
         a, b, weights = ends[::2][crossing], ends[1::2][crossing], weights[crossing]
         at = 0

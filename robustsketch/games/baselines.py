@@ -5,7 +5,7 @@ import numpy as np
 from robustsketch.arrays import Floats
 from robustsketch.coresets import centers
 from robustsketch.sampling.coins import Coins
-from robustsketch.sampling.sample import Sample
+from robustsketch.sampling.sample import POSITION, Sample
 from robustsketch.sampling.samplers import Reservoir
 
 BATCH = 1000
@@ -13,7 +13,7 @@ LEARNING_RATE = 0.01
 
 
 def uniform_sample(rows: Floats, size: int, coins: Coins) -> Floats:
-    sample = Sample(Reservoir(size, coins), [np.int64])
+    sample = Sample(Reservoir(size, coins), [POSITION])
     sample.add([np.arange(len(rows))])
     kept: Floats = rows[sample.columns[0]]
     return kept

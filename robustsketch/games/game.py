@@ -12,7 +12,7 @@ from robustsketch.bounds.families import thresholds
 from robustsketch.errors import UsageError
 from robustsketch.games import referee
 from robustsketch.sampling.coins import Coins
-from robustsketch.sampling.sample import Sample
+from robustsketch.sampling.sample import POSITION, Sample
 from robustsketch.sampling.sizing import SamplerName, Sizing
 
 LONGEST_GAME = 10**8
@@ -60,7 +60,7 @@ def play(
         raise UsageError("only a reservoir can be judged all along, since the others start with an empty sample")
     chosen = Sizing(size=min(size, length), sampler=sampler, length=length).new_sampler(thresholds(), 8)
     chosen.coins = Coins(seed, "game")
-    sample = Sample(chosen, [np.int64])
+    sample = Sample(chosen, [POSITION])
     stream: NDArray[Any] = np.empty(0)
     times, slots = [], []
     while (seen := chosen.seen) < length:
@@ -69,9 +69,10 @@ def play(
         if not len(stream) or not np.can_cast(batch.dtype, stream.dtype):
             stream = np.concatenate([stream[:seen].astype(batch.dtype), np.empty(length - seen, batch.dtype)])
         stream[seen : seen + len(batch)] = batch
+        filled = chosen.size
         for rows, taken in sample.add([np.arange(seen, seen + len(batch))]):
-            times.append(rows + seen)
-            slots.append(np.r_[taken])
+            times.append(np.asarray(rows) + seen)
+            slots.append(np.arange(filled, filled := filled + len(rows)) if taken is None else np.asarray(taken))
 
     values, codes = _numbered(stream)
     ranges = referee.thresholds if sets is None else _membership(values, sets)

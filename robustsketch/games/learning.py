@@ -94,7 +94,7 @@ class Learner(Model):
 
     def _absorb(self, columns: Sequence[Any]) -> None:
         score, predictions = self.score, []
-        points, labels = (column.take(np.arange(len(column))).tolist() for column in columns)
+        points, labels = (column.tolist() for column in columns)
         for point, text, coin in zip(points, labels, self._dice.next(len(points)).tolist(), strict=True):
             if (label := LABELS.get(text.strip().lower())) is None:
                 score.bad_labels, score.first_bad_label = (

@@ -14,7 +14,7 @@ from robustsketch.queries.inputs import Key, Keys, as_written, key_columns
 from robustsketch.queries.lemma import Count
 from robustsketch.queries.numeric import check_width
 from robustsketch.queries.sketch import Sketch
-from robustsketch.sampling.keys import KEY
+from robustsketch.sampling.sample import KEY
 from robustsketch.sampling.sizing import Sizing, SizingOptions
 from robustsketch.text import decode
 
@@ -75,10 +75,9 @@ class HeavyHitters(Sketch):
     @property
     def clean(self) -> bool:
         """Whether every listed key is sure to be above the threshold less ε."""
-        counts, lemma = self._counts.sizes, self._lemma
-        listed = counts[counts >= max(self._least_listed, 1)]
+        listed, lemma = self._counts.sizes_from(self._least_listed), self._lemma
         light = self._threshold - as_written(self._sizing.epsilon)
-        return lemma.exact or not len(listed) or lemma.share_of_used(int(listed.min()))[0] > light
+        return lemma.exact or not listed or lemma.share_of_used(min(listed))[0] > light
 
     @property
     def _least_listed(self) -> int:

@@ -4,10 +4,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from robustsketch.arrays import Floats, Objects
+from robustsketch.arrays import ArrayLike, Floats, Objects, np
 from robustsketch.errors import DataError, UsageError
 from robustsketch.text import encode
 
@@ -32,7 +29,7 @@ def number_columns(values: ArrayLike, width: int) -> Floats:
         raise UsageError(f"values must have the shape (records, {width}), not {array.shape}")
     if np.isinf(array).any():
         raise DataError("values must be finite; use NaN for one that is missing")
-    columns: Floats = array.T + 0.0
+    columns: Floats = np.add(array.T, 0.0, order="C")
     return columns
 
 

@@ -4,17 +4,15 @@ import math
 from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from robustsketch.arrays import Floats
+from robustsketch.arrays import ArrayLike, Packed, np
 from robustsketch.bounds.families import Family
 from robustsketch.errors import DataError, UsageError
 from robustsketch.queries.groups import Groups
 from robustsketch.queries.inputs import Key, Keys, key_bytes, key_column, number_columns
 from robustsketch.queries.lemma import Count
 from robustsketch.queries.sketch import Sketch
-from robustsketch.sampling.keys import KEY
+from robustsketch.sampling import loops
+from robustsketch.sampling.sample import KEY, NUMBER
 from robustsketch.sampling.sizing import Sizing
 from robustsketch.structs import struct
 from robustsketch.summariser import Arrays, Settings, require
@@ -31,12 +29,8 @@ class Extent:
     least: float = math.inf
     most: float = -math.inf
 
-    def add(self, values: Floats) -> None:
-        least = values.min(initial=math.inf)
-        if math.isnan(least):
-            self.add(values[~np.isnan(values)])
-        else:
-            self.include(Extent(len(values), float(least), float(values.max(initial=-math.inf))))
+    def add(self, values: Packed) -> None:
+        self.include(Extent(*loops.values.extent(values)))
 
     def include(self, other: "Extent") -> None:
         self.count += other.count
@@ -53,7 +47,7 @@ class NumericSketch(Sketch):
     _all_needed: ClassVar[bool] = True
 
     def __init__(self, sizing: Sizing, family: Family, width: int, grouped: bool) -> None:
-        super().__init__(sizing, family, [np.float64] * width + [KEY] * grouped)
+        super().__init__(sizing, family, [NUMBER] * width + [KEY] * grouped)
         self._width, self._grouped = width, grouped
         self._whole = [Extent() for _ in range(width)]
         self._sampled_extents: list[Extent] | None = None
@@ -84,7 +78,7 @@ class NumericSketch(Sketch):
         """Of the stream or, if it was skimmed, only of the sample."""
         if self._sample.skimmed and self._sampled_extents is None:
             self._sampled_extents = [Extent() for _ in self._whole]
-            for extent, column in zip(self._sampled_extents, self._sample.columns, strict=False):
+            for extent, column in zip(self._sampled_extents, self._sample.usable, strict=False):
                 extent.add(column)
         return self._sampled_extents or self._whole
 
@@ -144,6 +138,6 @@ class NumericSketch(Sketch):
     def _groups(self, most: int | None) -> dict[str, Count]:
         return {decode(key): self._lemma.count(size) for (key,), size in self._by_group.largest(most)}
 
-    def _column(self, index: int, group: Key | None) -> Floats:
-        column = self._sample.columns[index]
-        return column if group is None else column[self._by_group.rows((key_bytes(group),))]
+    def _column(self, index: int, group: Key | None) -> Packed:
+        column: Packed = self._sample.usable[index]
+        return column if group is None else loops.values.take(column, self._by_group.rows((key_bytes(group),)))

@@ -1,20 +1,19 @@
 """Values at ranks, and ranks of values."""
 
 import math
+from bisect import bisect_right
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Unpack
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from robustsketch.arrays import Floats
+from robustsketch.arrays import ArrayLike
 from robustsketch.bounds import families
 from robustsketch.bounds.families import Family
 from robustsketch.errors import UsageError
 from robustsketch.queries.inputs import Key, Keys, as_written
 from robustsketch.queries.lemma import Count
 from robustsketch.queries.numeric import NumericSketch, check_width
+from robustsketch.sampling.ranked import Ranked
 from robustsketch.sampling.sizing import Sizing, SizingOptions
 
 
@@ -64,7 +63,7 @@ class Quantiles(NumericSketch):
     def __init__(self, *, fields: int = 1, grouped: bool = False, **sizing: Unpack[SizingOptions]) -> None:
         chosen = Sizing.of(sizing)
         super().__init__(chosen, quantile_family(chosen, check_width("fields", fields), grouped), fields, grouped)
-        self._latest: tuple[tuple[int, Key | None], Floats] | None = None
+        self._latest: tuple[tuple[int, Key | None], Ranked] | None = None
 
     @property
     def _shape(self) -> dict[str, Any]:
@@ -97,8 +96,8 @@ class Quantiles(NumericSketch):
             part = self._part(field, group)
             first = self._lemma.quantile_places(max(float(level) - slack, 0), part)[0]
             last = self._lemma.quantile_places(min(float(level) + slack, 1), part)[1]
-            low = float(values[first - 1]) if first >= 1 else least
-            high = float(values[last - 1]) if last <= len(values) else most
+            low = values[first - 1] if first >= 1 else least
+            high = values[last - 1] if last <= len(values) else most
             if value is not None and level in (0, 1):
                 # The true extreme is at least as extreme as the sampled one.
                 low, high = (value, high) if level else (low, value)
@@ -111,7 +110,7 @@ class Quantiles(NumericSketch):
             raise UsageError("NaN has no rank")
         values = self._sorted(field, group)
         extent = self._extents[field]
-        below = int(values.searchsorted(value, side="right"))
+        below = bisect_right(values, value)
         rank = below / len(values) if len(values) else None
         beyond = self._knows_extents and not extent.least <= value < extent.most
         if rank is not None and (beyond or self._holds_all(field, group)):
@@ -128,13 +127,12 @@ class Quantiles(NumericSketch):
     def _holds_all(self, field: int, group: Key | None) -> bool:
         return self._lemma.exact or (group is None and len(self._sorted(field, None)) == self._whole[field].count > 0)
 
-    def _sorted(self, field: int, group: Key | None) -> Floats:
+    def _sorted(self, field: int, group: Key | None) -> Ranked:
         if not 0 <= field < self._width:
             raise UsageError(f"field must be from 0 to {self._width - 1}, not {field}")
         if self._latest is None or self._latest[0] != (field, group):
             self._latest = None  # so that two sorted copies are never held at once
-            values = np.sort(self._column(field, group))
-            self._latest = (field, group), values[: values.searchsorted(np.inf)]
+            self._latest = (field, group), Ranked(self._column(field, group))
         return self._latest[1]
 
     def _forget(self) -> None:
@@ -142,9 +140,9 @@ class Quantiles(NumericSketch):
         self._latest = None
 
 
-def _at_level(values: Floats, level: Fraction, interpolate: bool) -> float:
+def _at_level(values: Ranked, level: Fraction, interpolate: bool) -> float:
     if not interpolate:
-        return float(values[max(math.ceil(level * len(values)), 1) - 1])
+        return values[max(math.ceil(level * len(values)), 1) - 1]
     place = level * (len(values) - 1)
     below, above = Fraction(values[math.floor(place)]), Fraction(values[math.ceil(place)])
     return float(below + (above - below) * (place - math.floor(place)))

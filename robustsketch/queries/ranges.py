@@ -62,7 +62,7 @@ class RangeCounts(NumericSketch):
         """With a group, only its records are counted, and `share` is of them."""
         if shape.dims != self._width:
             raise UsageError(f"the range has {shape.dims} dimensions and the records have {self._width}")
-        columns = [self._column(axis, group) for axis in range(self._width)]
+        columns = [np.asarray(self._column(axis, group)) for axis in range(self._width)]
         return self._lemma.count(int(np.count_nonzero(shape._holds(columns))), len(columns[0]))
 
     def histogram(self, bins: int, *, log: bool = False, group: Key | None = None) -> list[Bin]:
@@ -88,7 +88,7 @@ class RangeCounts(NumericSketch):
     def _edges(self, axis: int, bins: int, log: bool) -> Floats:
         least, most = self._extents[axis].least, self._extents[axis].most
         if log:
-            column = self._column(axis, None)
+            column = np.asarray(self._column(axis, None))
             first = least if least > 0 else float(column[column > 0].min(initial=most))
             inner = np.geomspace(first, most, bins + 1)[:-1] if first > 0 else np.empty(0)
             # Twelve digits put 10 and 100 where they belong, and not a rounding error above.

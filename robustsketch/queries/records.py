@@ -5,10 +5,11 @@ from typing import Any, Self, Unpack
 
 import numpy as np
 
-from robustsketch.arrays import Ints, Objects
+from robustsketch.arrays import Objects, Places
 from robustsketch.queries.quantiles import quantile_family
 from robustsketch.queries.sketch import Sketch
-from robustsketch.sampling.sample import Column
+from robustsketch.sampling.loops import values
+from robustsketch.sampling.sample import POSITION, TEXT, Column
 from robustsketch.sampling.sizing import Sizing, SizingOptions
 
 
@@ -23,8 +24,8 @@ class _Positions:
     def __len__(self) -> int:
         return self._count
 
-    def take(self, rows: Ints, /) -> Ints:
-        return rows + self._first
+    def take(self, rows: Places, /) -> Places:
+        return values.shifted(rows, self._first)
 
 
 class Records(Sketch):
@@ -34,7 +35,7 @@ class Records(Sketch):
 
     def __init__(self, *, fields: int = 1, **sizing: Unpack[SizingOptions]) -> None:
         chosen = Sizing.of(sizing)
-        super().__init__(chosen, quantile_family(chosen, fields), [np.int64, object])
+        super().__init__(chosen, quantile_family(chosen, fields), [POSITION, TEXT])
         self._fields = fields
 
     @property
@@ -42,7 +43,7 @@ class Records(Sketch):
         return {"fields": self._fields}
 
     def _finish_merge(self, first: Self, second: Self, from_first: int) -> None:
-        self._sample.stored[0][from_first:] += first.seen
+        np.asarray(self._sample.stored[0])[from_first:] += first.seen
 
     def _take(self, columns: Sequence[Column]) -> None:
         super()._take([_Positions(self.seen, len(columns[-1])), *columns[-1 - self._sample.skimmed :]])

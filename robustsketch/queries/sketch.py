@@ -5,16 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-import numpy as np
-from numpy.typing import DTypeLike
-
+from robustsketch.arrays import np
 from robustsketch.bounds.families import LONGEST_STREAM, Family
 from robustsketch.bounds.intervals import achieved_epsilon
 from robustsketch.errors import DataError, UsageError
 from robustsketch.queries.lemma import Lemma
 from robustsketch.sampling.coins import Coins
-from robustsketch.sampling.keys import KEY
-from robustsketch.sampling.sample import Sample, row_bytes
+from robustsketch.sampling.sample import KEY, TEXT, VERDICT, Sample, row_bytes
 from robustsketch.sampling.samplers import Bernoulli, Reservoir, Sampler
 from robustsketch.sampling.sizing import Sizing
 from robustsketch.summariser import Arrays, Settings, Summariser, require
@@ -36,12 +33,12 @@ class SampleInfo:
 
 
 class Sketch(Summariser):
-    def __init__(self, sizing: Sizing, family: Family, dtypes: Sequence[DTypeLike]) -> None:
+    def __init__(self, sizing: Sizing, family: Family, kinds: Sequence[str]) -> None:
         super().__init__(sizing.seed)
         if sizing.skim:
-            family, dtypes = family.within_parts(), [*dtypes, np.int8]
+            family, kinds = family.within_parts(), [*kinds, VERDICT]
         self._sizing, self._family = sizing, family
-        self._sample = Sample(sizing.new_sampler(family, row_bytes(dtypes)), dtypes, sizing.skim)
+        self._sample = Sample(sizing.new_sampler(family, row_bytes(kinds)), kinds, sizing.skim)
         self._known: Lemma | None = None
 
     @property
@@ -75,14 +72,14 @@ class Sketch(Summariser):
         if self._known is None:
             sampler = self._sample.sampler
             sampler.check_complete()
-            usable = len(self._sample.columns[0]) if self._sample.skimmed else None
+            usable = self._sample.count_of(0) if self._sample.skimmed else None
             self._known = Lemma(sampler.size, sampler.seen, self._family.log_size, self._sizing.delta, usable)
         return self._known
 
     @property
     def _widths(self) -> tuple[int, int]:
-        texts = sum(dtype in (object, KEY) for dtype in self._sample.dtypes)
-        return len(self._sample.columns) - texts, texts
+        texts = sum(kind in (TEXT, KEY) for kind in self._sample.kinds)
+        return len(self._sample.kinds) - self._sample.skimmed - texts, texts
 
     def _expect(self, count: int) -> None:
         sampler = self._sample.sampler
@@ -106,9 +103,9 @@ class Sketch(Summariser):
         size = self._sample.sampler.size
         if not (self._sample.skimmed and size):
             return 0, 0, 0
-        verdicts = self._sample.stored[-1]
+        counts = [self._sample.count_of(verdict) for verdict in (1, 2, 3)]
         # Rounding the running totals keeps the estimates adding up to the records.
-        totals = [round(self.seen * np.count_nonzero(verdicts > kind) / size) for kind in range(3)]
+        totals = [round(self.seen * sum(counts[first:]) / size) for first in range(3)]
         return totals[0] - totals[1], totals[1] - totals[2], totals[2]
 
     def _use(self, coins: Coins) -> None:
@@ -157,13 +154,15 @@ class Sketch(Summariser):
 
         if self._sample.skimmed != other._sample.skimmed:
             raise DataError("only one of them was made with --skim")
-        if self._sample.dtypes != other._sample.dtypes:
+        if self._sample.kinds != other._sample.kinds:
             raise DataError("they do not have the same fields")
         sampler, mine, theirs = merge_samplers(self._sample.sampler, other._sample.sampler, coins)
         smaller = self if self._sample.sampler.capacity == sampler.capacity else other
         merged = type(self)(**smaller._shape, **smaller._sizing_options)
         pairs = zip(self._sample.written_out(), other._sample.written_out(), strict=True)
-        merged._sample = self._sample.refilled(sampler, [np.concatenate([a[mine], b[theirs]]) for a, b in pairs])
+        merged._sample = self._sample.refilled(
+            sampler, [np.concatenate([a.take(mine), b.take(theirs)]) for a, b in pairs]
+        )
         merged._finish_merge(self, other, len(mine))
         return merged
 

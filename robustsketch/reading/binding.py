@@ -4,8 +4,6 @@ import re
 from dataclasses import field, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from robustsketch.errors import DataError, RobustSketchError
 from robustsketch.reading import review
 from robustsketch.reading.batches import Batch
@@ -20,6 +18,7 @@ from robustsketch.reading.inputs import Input
 from robustsketch.reading.numbers import Note
 from robustsketch.reading.request import InputOptions, Request
 from robustsketch.reading.selection import Selection, numeric_fields, select
+from robustsketch.sampling.loops import values
 from robustsketch.structs import struct
 
 
@@ -141,7 +140,7 @@ class Binder:
         given.place.marks = [style.mark for style in styles]
         if self.unseen and batch.size and not self.options.skim:
             columns = zip(found.numbers, batch.numbers, strict=True)
-            for label in [label for label, column in columns if not np.isnan(column).all()] + found.keys:
+            for label in [label for label, column in columns if values.extent(column)[0]] + found.keys:
                 self.unseen.pop(label, None)
 
 

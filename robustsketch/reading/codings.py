@@ -4,10 +4,9 @@ import codecs
 import re
 from collections.abc import Callable
 
-import numpy as np
-
 from robustsketch.errors import DataError, UsageError
 from robustsketch.reading.sources import Stream
+from robustsketch.sampling.loops import texts
 from robustsketch.structs import struct
 from robustsketch.text import decode, encode, quote
 
@@ -121,7 +120,7 @@ class Recoded:
 
     def inspect(self, data: memoryview) -> None:
         """Whoever reads `unchanged` shows here, in order, each part that may not be ASCII."""
-        if self.undecided and np.frombuffer(data, dtype=np.uint8).max(initial=0) >= 0x80:
+        if self.undecided and not texts.is_ascii(data):
             self._coding.encoding = _byte_encoding(bytes(data))
             if self._coding.encoding == "cp1252":
                 self._note(WINDOWS_NOTE)

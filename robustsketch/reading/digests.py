@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import numpy as np
-
-from robustsketch.reading.batches import Scan, Workspace
 from robustsketch.reading.blocks import Block, Buffer, Stretch
 from robustsketch.reading.parsing import BlockParser
+from robustsketch.reading.workspace import Scan, Workspace
 
 # A buffer is this many pieces long, and the file is read through the last of them.
 _PIECES = 8
@@ -30,8 +28,7 @@ class Digester:
             or not (scan := self._parser.scan(head, 0, False, space)).stop
         ):
             return False
-        spans = np.concatenate([*space.spans[:, : scan.rows], space.doubts[: scan.doubts, 1:3]])
-        copied_a_byte = max(int((spans[:, 1] - spans[:, 0]).sum()), 1) * self._share / scan.stop
+        copied_a_byte = max(space.text_bytes(scan), 1) * self._share / scan.stop
         self.lines_a_byte = scan.lines / scan.stop
         # Each limit leaves room for the rest of the file to differ from its head.
         by_text = block_bytes * pieces_for_text / _PIECES / (2 * copied_a_byte)
@@ -54,7 +51,7 @@ class Digester:
 
         parser, piece = self._parser, self.piece_of(buffer)
         room, place = memoryview(buffer)[: -len(piece)], (stretch.source.fd, stretch.position, stretch.length)
-        outputs = piece, room, space.capacity, space.doubts, space.numbers, space.spans
+        outputs = piece, room, *space.for_scanner
         taken, found, *thinned = digest_file(parser.plan, parser.kernel or 0, place, ascii_only, *outputs, *thinning)
         scan = Scan(*found, *thinned) if thinning else Scan(*found)
         return Block(room[: scan.stop], stretch.offset + taken, False), scan

@@ -1,14 +1,9 @@
 """From a block to a batch: the scanner settles what it can, and Python the rest."""
 
 from itertools import islice
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from robustsketch.arrays import Objects
 from robustsketch.errors import DataError
-from robustsketch.reading.batches import Batch, Scan, Texts, Workspace
+from robustsketch.reading.batches import Batch, Texts
 from robustsketch.reading.blocks import OVERLONG
 from robustsketch.reading.formats.base import Malformed, clean
 from robustsketch.reading.records import Dropped, Row, read_record
@@ -16,10 +11,10 @@ from robustsketch.reading.scanner import kernel_names
 from robustsketch.reading.scanner.native import FILTERED, MALFORMED, MISSING, USED, compile_plan
 from robustsketch.reading.selection import Selection
 from robustsketch.reading.tally import Tally
+from robustsketch.reading.workspace import Scan, Workspace
+from robustsketch.sampling.loops import values
 from robustsketch.text import quote
 
-# Python holds this many rows as objects at a time.
-_ROWS_AT_ONCE = 4096
 _PYTHON_ROWS = 1 << 16
 NO_LIMIT = 2**31 - 1
 
@@ -59,12 +54,11 @@ class BlockParser:
         return self.scan_natively(block, start, final, space, limit)
 
     def scan_natively(
-        self, block: memoryview, start: int, final: bool, space: Workspace, limit: int, *skim: NDArray[Any]
+        self, block: memoryview, start: int, final: bool, space: Workspace, limit: int, *skim: memoryview
     ) -> Scan:
         from robustsketch.reading.scanner._native import scan_block
 
-        outputs = space.capacity, space.doubts, space.numbers, space.spans
-        return Scan(*scan_block(self.plan, self.kernel or 0, block, start, final, limit, *outputs, *skim))
+        return Scan(*scan_block(self.plan, self.kernel or 0, block, start, final, limit, *space.for_scanner, *skim))
 
     def _frame(self, block: memoryview, start: int, final: bool, space: Workspace, limit: int) -> Scan:
         """With no scanner, every record is doubtful."""
@@ -72,40 +66,43 @@ class BlockParser:
         spans = list(islice(self.selection.format.spans(data, start, final), min(space.capacity, _PYTHON_ROWS, limit)))
         if not spans:
             return Scan(start, 0, 0, 0, 0, 0)
-        space.doubts[: len(spans), 0] = np.arange(len(spans))
-        space.doubts[: len(spans), 1:] = spans
+        for row, span in enumerate(spans):
+            space.set_doubt(row, row, *span)
         stop = spans[-1].newline + 1
         return Scan(stop, len(spans), len(spans), data.count(b"\n", start, stop), 0, 0)
 
     def settle(self, block: memoryview, scan: Scan, space: Workspace) -> Batch:
-        numbers, spans = space.numbers[:, : scan.rows], space.spans[:, : scan.rows]
-        rewritten: list[Objects | None] = [None] * len(spans)
+        size = scan.rows
+        columns = [column[:size] for column in (*space.numbers, *space.spans)]
         if scan.doubts:
-            verdicts = np.full(scan.rows, USED, dtype=np.int8)
-            texts = self.read_doubts(block, space, scan.doubts, verdicts)
-            kept = verdicts == USED
-            numbers, spans, rewritten = numbers[:, kept], spans[:, kept], list(texts[:, kept])
+            verdicts = memoryview(bytearray([USED]) * size).cast("b")
+            block = self.read_doubts(block, space, scan.doubts, verdicts)
+            kept = values.places_within(verdicts, USED, USED)
+            size, columns = len(kept), [memoryview(values.take(column, kept)) for column in columns]
         self.line += scan.lines
-        self._tally.used += numbers.shape[1]
+        self._tally.used += size
         self._tally.missing += scan.missing
         self._tally.filtered += scan.filtered
-        columns = [Texts(block, *column) for column in zip(spans, rewritten, strict=True)]
-        return Batch(numbers.shape[1], list(numbers), columns)
+        numeric = len(space.numbers)
+        return Batch(size, columns[:numeric], [Texts(block, spans) for spans in columns[numeric:]])
 
-    def read_doubts(self, block: memoryview, space: Workspace, count: int, verdicts: NDArray[np.int8]) -> Objects:
-        """Fills in the numbers and the verdicts of the doubtful rows, and returns their text."""
-        texts = np.empty((len(space.spans), len(verdicts)), dtype=object)
-        for first in range(0, count, _ROWS_AT_ONCE):
-            doubts = space.doubts[first : min(first + _ROWS_AT_ONCE, count)]
-            read = [self._read(bytes(block[start:stop]), line) for _, start, stop, line in doubts.tolist()]
-            verdicts[doubts[:, 0]] = [row if isinstance(row, int) else USED for row in read]
-            rows, used = doubts[verdicts[doubts[:, 0]] == USED, 0], [row for row in read if not isinstance(row, int)]
-            if used:
-                space.numbers.T[rows] = [row.numbers for row in used]
-                texts.T[rows] = np.array([row.texts for row in used], dtype=object)
-                space.spans[:, rows] = 0
+    def read_doubts(self, block: memoryview, space: Workspace, count: int, verdicts: memoryview) -> memoryview:
+        """Fills in the doubtful rows and their verdicts. Returns the block, with their text added to its end."""
+        starts: dict[bytes, int] = {}
+        end = len(block)
+        for place, start, stop, line in space.doubtful(count):
+            row = self._read(bytes(block[start:stop]), line)
+            verdicts[place] = row if isinstance(row, int) else USED
+            if isinstance(row, int):
+                continue
+            for numbers, number in zip(space.numbers, row.numbers, strict=True):
+                numbers[place] = number
+            for column, text in enumerate(row.texts):
+                if text not in starts:
+                    starts[text], end = end, end + len(text)
+                space.set_span(column, place, starts[text], starts[text] + len(text))
         self._replan()
-        return texts
+        return memoryview(b"".join([block, *starts])) if starts else block
 
     def _read(self, record: bytes, line: int) -> Row | int:
         """The row, or the verdict on a record that gives none."""

@@ -6,12 +6,12 @@ from contextlib import closing
 from queue import Empty, SimpleQueue
 from typing import NamedTuple
 
-from robustsketch.reading.batches import Scan
 from robustsketch.reading.blocks import Block, Blocks, Stretch, new_buffer
 from robustsketch.reading.codings import Recoded
 from robustsketch.reading.digests import Digester
 from robustsketch.reading.parsing import BlockParser
 from robustsketch.reading.sources import Source, Stream
+from robustsketch.reading.workspace import Scan
 
 # One thread takes every block in order, and more workers than this would only wait for it, each holding buffers.
 _MOST_WORKERS = 6

@@ -1,23 +1,22 @@
 """`--skim`: every record is counted, and only those that the sampler takes are parsed."""
 
+import math
+from array import array
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from robustsketch.arrays import Ints
+from robustsketch.arrays import Places
 from robustsketch.errors import DataError
-from robustsketch.reading.batches import Batch, Columns, Scan, Texts, Unparsed, Workspace
+from robustsketch.reading.batches import Batch, Columns, Texts, Unparsed
 from robustsketch.reading.formats import format_for
 from robustsketch.reading.formats.base import clean
 from robustsketch.reading.parsing import NO_LIMIT, BlockParser
 from robustsketch.reading.request import Request
+from robustsketch.reading.scanner.native import MALFORMED, MISSING
 from robustsketch.reading.selection import Selection
 from robustsketch.reading.tally import Tally
-
-Starts = NDArray[np.int32]
+from robustsketch.reading.workspace import Scan, Workspace
+from robustsketch.sampling.loops import values
 
 
 class SkimParser(BlockParser):
@@ -51,14 +50,14 @@ class SkimParser(BlockParser):
             columns = self._finish(block, space, scan.rows, scan.doubts, self.line)
             self.line, self._tally.used = self.line + scan.lines, self._tally.used + scan.records
             return Batch(scan.rows, [], columns)
-        doubts = space.doubts[: scan.doubts].tolist()
+        doubts = space.doubtful(scan.doubts)
         others = [start for _, start, stop, line in doubts if not self._is_record(block[start:stop], line)]
         starts_of, size = self._locator(block, scan, space, others), scan.rows - len(others)
         next_line = self.line = self.line + scan.lines
         self._tally.used += size
-        latest: list[tuple[Ints, Columns]] = []
+        latest: list[tuple[Places, Columns]] = []
 
-        def parse(rows: Ints) -> Columns:
+        def parse(rows: Places) -> Columns:
             if not latest or latest[0][0] is not rows:
                 latest[:] = [(rows, self._parse(block, starts_of(rows), space, scan.stop, next_line))]
             return latest[0][1]
@@ -66,18 +65,21 @@ class SkimParser(BlockParser):
         count = len(space.numbers) + len(space.spans) + 1
         return Batch(size, [], [Unparsed(parse, index, size, len(block)) for index in range(count)])
 
-    def _locator(self, block: memoryview, scan: Scan, space: Workspace, others: list[int]) -> Callable[[Ints], Starts]:
+    def _locator(
+        self, block: memoryview, scan: Scan, space: Workspace, others: list[int]
+    ) -> Callable[[Places], memoryview]:
         """Finds where records start, by their rising numbers. The lines that start at `others` are no records."""
         if self.plan is None:
-            return np.setdiff1d(space.doubts[: scan.rows, 1], others, assume_unique=True).take
+            records = array("i", sorted({start for _, start, _, _ in space.doubtful(scan.rows)}.difference(others)))
+            return lambda rows: memoryview(values.take(records, rows))
         from robustsketch.reading.scanner._native import locate_marks
 
         marks = space.marks(block)
         for start in others:
-            marks[start // 64] ^= np.uint64(1 << start % 64)
+            marks[start // 64] ^= 1 << start % 64
 
-        def starts_of(rows: Ints) -> Starts:
-            starts = np.empty(len(rows), dtype=np.int32)
+        def starts_of(rows: Places) -> memoryview:
+            starts = space.picks[: len(rows)]
             locate_marks(self.kernel or 0, marks, rows, starts)
             return starts
 
@@ -89,30 +91,32 @@ class SkimParser(BlockParser):
         except DataError as error:
             raise DataError(f"line {self.line + line}: {error}") from None
 
-    def _parse(self, block: memoryview, starts: Starts, space: Workspace, stop: int, next_line: int) -> Columns:
+    def _parse(self, block: memoryview, starts: memoryview, space: Workspace, stop: int, next_line: int) -> Columns:
         reader, count = self.reader, len(starts)
         if reader.plan is not None:
             doubts = reader.scan_natively(block, 0, True, space, count, starts, space.verdicts).doubts
+            records = [(row, start, end) for row, start, end, _ in space.doubtful(doubts)]
+            data = bytes(block) if doubts else b""
         else:
-            data, doubts = bytes(block), count
-            ends = [reader.selection.format.record_end(data, start, final=True) for start in starts.tolist()]
-            space.doubts[:count, 0], space.doubts[:count, 1], space.doubts[:count, 2] = np.arange(count), starts, ends
-        if doubts:
-            newlines = np.flatnonzero(np.frombuffer(block, dtype=np.uint8) == ord("\n"))
-            space.doubts[:doubts, 3] = newlines.searchsorted(space.doubts[:doubts, 1]) - newlines.searchsorted(stop)
+            data, doubts, end_of = bytes(block), count, reader.selection.format.record_end
+            records = [(row, start, end_of(data, start, final=True) or 0) for row, start in enumerate(starts)]
+        line = 0
+        for place, (row, start, end) in reversed(list(enumerate(records))):
+            line, stop = line - data.count(b"\n", start, stop), start
+            space.set_doubt(place, row, start, end, line)
         return self._finish(block, space, count, doubts, next_line)
 
     def _finish(self, block: memoryview, space: Workspace, count: int, doubts: int, line: int) -> Columns:
         """The columns of the records that were scanned. The doubtful ones' line numbers count from `line`."""
-        numbers, spans, verdicts = space.numbers[:, :count], space.spans[:, :count], space.verdicts[:count]
-        rewritten: list[Any] = [None] * len(spans)
+        verdicts = space.verdicts[:count]
         if doubts:
             self.reader.line = line
-            rewritten = list(self.reader.read_doubts(block, space, doubts, verdicts))
+            block = self.reader.read_doubts(block, space, doubts, verdicts)
             self._tally.first_malformed = self._tally.first_malformed or self._sampled.first_malformed
             self._tally.first_bad_cell = self._tally.first_bad_cell or self._sampled.first_bad_cell
-        unusable = np.flatnonzero(verdicts)
-        numbers[:, unusable], spans[:, unusable] = np.nan, 0
-        for column in rewritten if doubts else ():
-            column[unusable] = b""
-        return [*numbers, *(Texts(block, *column) for column in zip(spans, rewritten, strict=True)), verdicts]
+        if unusable := values.places_within(verdicts, MISSING, MALFORMED):
+            for columns, nothing in ((space.numbers, array("d", [math.nan])), (space.spans, array("q", [0]))):
+                for column in columns:
+                    values.put(column, unusable, nothing * len(unusable))
+        texts = [Texts(block, spans[:count]) for spans in space.spans]
+        return [*(numbers[:count] for numbers in space.numbers), *texts, verdicts]

@@ -4,18 +4,17 @@ Which records survive does not depend on how many came before, so each thread pi
 cache. A reservoir of the survivors is a uniform sample of all the records, provided that enough survive to fill it.
 """
 
-import numpy as np
+from array import array
 
-from robustsketch.arrays import Ints
-from robustsketch.reading.batches import Batch, Scan, Unparsed, Workspace
+from robustsketch.arrays import Places
+from robustsketch.reading.batches import Batch, Unparsed
 from robustsketch.reading.blocks import Block, Buffer, Stretch
 from robustsketch.reading.digests import Digester
 from robustsketch.reading.parsing import BlockParser
 from robustsketch.reading.skimming import SkimParser
+from robustsketch.reading.workspace import Scan, Workspace
 from robustsketch.sampling.coins import Coins
 from robustsketch.sampling.samplers import Bernoulli
-
-_LONGEST_GAP = 2.0**62
 
 
 class Thinning:
@@ -32,15 +31,15 @@ class Thinning:
             return batch
         if not (picks := self._sampler.offer(batch.size)):
             return Batch(0, [], [])
-        rows = np.concatenate([rows for rows, _ in picks])
+        rows = sum((rows for rows, _ in picks), array("q"))
         return Batch(len(rows), [], [column.parsed(rows) for column in unparsed])
 
     def digester(self, parser: BlockParser) -> Digester:
         assert isinstance(parser, SkimParser)
         return _ThinningDigester(parser, self)
 
-    def gaps(self, count: int) -> Ints:
-        return np.minimum(self._coins.gaps(self.rate, count), _LONGEST_GAP).astype(np.int64)
+    def gaps(self, count: int) -> Places:
+        return self._coins.gaps(self.rate, count)
 
 
 class _ThinningDigester(Digester):
@@ -48,14 +47,14 @@ class _ThinningDigester(Digester):
         super().__init__(parser.reader, thinning.rate)
         self._framing, self._thinning = parser, thinning
         # Coins that no scan has looked at, which the workspace's next stretch can use.
-        self._unused: dict[Workspace, Ints] = {}
+        self._unused: dict[Workspace, Places] = {}
 
     def digest(self, stretch: Stretch, buffer: Buffer, space: Workspace, *, ascii_only: bool) -> tuple[Block, Scan]:
         piece = self.piece_of(buffer)
         # The scanner goes on only while it has a gap for every record of a piece.
         wanted = int(self.lines_a_byte * (1.5 * self._thinning.rate * stretch.length + 3 * len(piece))) + 64
-        gaps = self._unused.get(space, np.empty(0, dtype=np.int64))
-        gaps = np.concatenate([gaps, self._thinning.gaps(max(wanted - len(gaps), 0))])
+        gaps = self._unused.get(space, array("q"))
+        gaps += self._thinning.gaps(max(wanted - len(gaps), 0))
         outputs = space.marks(piece), space.picks, space.verdicts
         block, scan = self._digest(stretch, buffer, space, ascii_only, self._framing.plan, gaps, *outputs)
         self._unused[space] = gaps[scan.gaps_used :]

@@ -2,7 +2,6 @@
 
 import os
 from functools import cache
-from pathlib import Path
 
 # A pointer and the header of a bytes object, before the text itself.
 TEXT_OVERHEAD = 48
@@ -18,7 +17,8 @@ def allowance() -> int:
     limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     for path in _CGROUP_LIMITS:
         try:
-            limits.append(int(Path(path).read_text()))
+            with open(path, "rb") as file:
+                limits.append(int(file.read()))
         except (OSError, ValueError):
             continue
     return min(limits) // 3

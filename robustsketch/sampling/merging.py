@@ -1,15 +1,14 @@
 """One sample from two, with the law that sampling both streams in one run would have."""
 
-import numpy as np
-
-from robustsketch.arrays import Ints
+from robustsketch.arrays import Places
 from robustsketch.bounds.families import LONGEST_STREAM
 from robustsketch.errors import DataError
 from robustsketch.sampling.coins import Coins
+from robustsketch.sampling.loops import values
 from robustsketch.sampling.samplers import Bernoulli, Reservoir, Sampler
 
 
-def merge_samplers(first: Sampler, second: Sampler, coins: Coins) -> tuple[Sampler, Ints, Ints]:
+def merge_samplers(first: Sampler, second: Sampler, coins: Coins) -> tuple[Sampler, Places, Places]:
     """The merged sampler, and the slots that it keeps of each part."""
     seen = first.seen + second.seen
     merged: Sampler
@@ -22,7 +21,7 @@ def merge_samplers(first: Sampler, second: Sampler, coins: Coins) -> tuple[Sampl
         slots = coins.subset(first.size, from_first), coins.subset(second.size, size - from_first)
     elif isinstance(first, Bernoulli) and isinstance(second, Bernoulli) and first.rate == second.rate:
         merged = Bernoulli(first.rate, coins)
-        slots = np.arange(first.size), np.arange(second.size)
+        slots = values.counting(first.size), values.counting(second.size)
     else:
         raise DataError("only reservoirs merge with each other, and Bernoulli samples of one rate")
     merged.seen, merged.size = seen, len(slots[0]) + len(slots[1])

@@ -1,18 +1,19 @@
 """The records that a sampler has kept, as columns."""
 
+from array import array
 from collections.abc import Sequence
 from typing import Any, Protocol
 
-import numpy as np
-from numpy.typing import DTypeLike, NDArray
-
-from robustsketch.arrays import Codes, Ints
+from robustsketch.arrays import Array, Places, np
 from robustsketch.errors import DataError
 from robustsketch.sampling import memory
-from robustsketch.sampling.keys import KEY, Keys
+from robustsketch.sampling.keys import Keys, as_objects
+from robustsketch.sampling.loops import values
 from robustsketch.sampling.samplers import Picks, Sampler
 from robustsketch.text import byte_size
 
+# The kinds of column. A TEXT column is a list of bytes, and each of the others is an array with that type code.
+NUMBER, POSITION, KEY, VERDICT, TEXT = "d", "q", "i", "b", "O"
 _KEY_BYTES_A_ROW = 16
 
 
@@ -24,72 +25,100 @@ class Column(Protocol):
 
     def __len__(self) -> int: ...
 
-    def take(self, rows: Ints, /) -> NDArray[Any]: ...
+
+def taken(column: Any, rows: Places) -> Any:
+    return values.take(column, rows) if isinstance(column, array | memoryview) else column.take(rows)
 
 
-def _codes(column: Any, rows: Ints, keys: Keys) -> Codes:
+def _codes(column: Any, rows: Places, keys: Keys) -> Any:
     """Text that is still in its block has `codes`, and need not be copied."""
-    return keys.codes_of(column.take(rows).tolist()) if isinstance(column, np.ndarray) else column.codes(rows, keys)
+    return column.codes(rows, keys) if hasattr(column, "codes") else keys.code_keys(column.take(rows).tolist())
+
+
+def _written(kept: Any, slots: Places | None, new: Any) -> Any:
+    """The column, with the new values in those slots or else at its end."""
+    if isinstance(kept, list):
+        for slot, text in zip(slots or (), new, strict=False):
+            kept[slot] = text
+        kept.extend(new if slots is None else ())
+    elif slots is not None:
+        values.put(kept, slots, new)
+    else:
+        try:
+            kept.frombytes(memoryview(new).cast("B"))
+        except BufferError:  # someone still holds a view of it
+            return _written(kept[:], slots, new)
+    return kept
+
+
+def _as_array(column: Any) -> Array:
+    return as_objects(column) if isinstance(column, list) else np.asarray(column)
 
 
 class Sample:
-    """Columns that grow with the sample, up to the sampler's capacity.
+    """Columns that grow with the sample.
 
-    Object columns hold bytes. A KEY column holds codes, and has its place in `keys`.
+    A KEY column holds codes, and has its place in `keys`.
     A `skimmed` sample has unusable records too, which a last column of nonzero verdicts marks.
     """
 
-    def __init__(self, sampler: Sampler, dtypes: Sequence[DTypeLike], skimmed: bool = False) -> None:
-        self.sampler, self.skimmed = sampler, skimmed
-        self._usable: list[NDArray[Any]] | None = None
-        self._columns = [np.empty(0, dtype=dtype) for dtype in dtypes]
-        self.keys = {place: Keys() for place, column in enumerate(self._columns) if column.dtype == KEY}
-        self._row_bytes = row_bytes(dtypes)
+    def __init__(self, sampler: Sampler, kinds: Sequence[str], skimmed: bool = False) -> None:
+        self.sampler, self.kinds, self.skimmed = sampler, list(kinds), skimmed
+        self.stored: list[Any] = [[] if kind == TEXT else array(kind) for kind in kinds]
+        self.keys = {place: Keys() for place, kind in enumerate(kinds) if kind == KEY}
+        self._usable: list[Any] | None = None
+        self._row_bytes = row_bytes(kinds)
         self._text_at_most = self._live_key_bytes = 0
 
     @property
-    def dtypes(self) -> list[np.dtype[Any]]:
-        return [column.dtype for column in self._columns]
-
-    @property
-    def stored(self) -> list[NDArray[Any]]:
-        return [column[: self.sampler.size] for column in self._columns]
-
-    @property
-    def columns(self) -> list[NDArray[Any]]:
-        """Of the usable records."""
+    def usable(self) -> list[Any]:
+        """As `stored`, but of the usable records only."""
         if not self.skimmed:
             return self.stored
         if self._usable is None:
             *columns, verdicts = self.stored
-            self._usable = [column[verdicts == 0] for column in columns] if verdicts.any() else columns
+            if self.count_of(0) < len(verdicts):
+                rows = values.places_within(verdicts, 0, 0)
+                columns = [
+                    [each[row] for row in rows] if isinstance(each, list) else values.take(each, rows)
+                    for each in columns
+                ]
+            self._usable = columns
         return self._usable
+
+    @property
+    def columns(self) -> list[Array]:
+        """As `usable`, for NumPy."""
+        return list(map(_as_array, self.usable))
+
+    def count_of(self, verdict: int) -> int:
+        return bytes(self.stored[-1]).count(verdict)
 
     @property
     def planned_bytes(self) -> int:
         return (self.sampler.capacity or 0) * self._row_bytes
 
-    def written_out(self) -> list[NDArray[Any]]:
-        """As `stored`, but with keys as bytes."""
-        columns = self.stored
-        for place, keys in self.keys.items():
-            columns[place] = keys.decoded(columns[place])
-        return columns
+    def written_out(self) -> list[Array]:
+        """As `stored`, for NumPy, and with keys as bytes."""
+        pairs = enumerate(self.stored)
+        return [
+            self.keys[place].decoded(column) if place in self.keys else _as_array(column) for place, column in pairs
+        ]
 
-    def refilled(self, sampler: Sampler, written_out: Sequence[NDArray[Any]]) -> "Sample":
+    def refilled(self, sampler: Sampler, written_out: Sequence[Array]) -> "Sample":
         """A sample with the same kinds of column, and other records."""
-        sample = Sample(sampler, self.dtypes, self.skimmed)
-        sample._columns = list(written_out)
-        for place, keys in sample.keys.items():
-            sample._columns[place] = keys.codes_of(written_out[place].tolist())
+        sample = Sample(sampler, self.kinds, self.skimmed)
+        for place, column in enumerate(written_out if sampler.size else ()):
+            new = sample.keys[place].code_keys(column.tolist()) if place in sample.keys else column
+            _written(sample.stored[place], None, new)
         return sample
 
     def narrowed(self, places: Sequence[int]) -> "Sample":
         """Some of the columns, to answer from but not to add to."""
-        count = len(self._columns)
+        count = len(self.stored)
         places = [place % count for place in [*places, *[-1] * self.skimmed]]
-        sample = Sample(self.sampler, [self.dtypes[place] for place in places], self.skimmed)
-        sample._columns = [self._columns[place] for place in places]
+        sample = Sample(self.sampler, [self.kinds[place] for place in places], self.skimmed)
+        sample.stored = [self.stored[place] for place in places]
         sample.keys = {new: self.keys[places[new]] for new in sample.keys}
         return sample
 
@@ -98,42 +127,25 @@ class Sample:
         if not picks:
             return picks
         self._usable = None
-        self._make_room()
-        pairs = list(enumerate(zip(self._columns, batch, strict=True)))
         for rows, slots in picks:
-            for place, (kept, column) in pairs if len(rows) else ():
-                values = _codes(column, rows, self.keys[place]) if place in self.keys else column.take(rows)
-                if isinstance(slots, slice):
-                    kept[slots] = values
-                else:
-                    # `put` writes in order, which assignment to an array of indices does not promise.
-                    kept.put(slots, values)
-        self._text_at_most += sum(column.nbytes for _, (kept, column) in pairs if kept.dtype.hasobject)
+            for place, (kept, column) in enumerate(zip(self.stored, batch, strict=True)):
+                new = _codes(column, rows, self.keys[place]) if place in self.keys else taken(column, rows)
+                self.stored[place] = _written(kept, slots, new)
+        self._text_at_most += sum(column.nbytes for kind, column in zip(self.kinds, batch, strict=True) if kind == TEXT)
         self._check_memory()
         return picks
 
-    def _make_room(self) -> None:
-        size, room = self.sampler.size, len(self._columns[0])
-        if size <= room:
-            return
-        # Past the first few thousand rows, pages that are not reached yet cost nothing, and a copy does.
-        room = max(size, room * (2 if room < 1 << 13 or object in self.dtypes else 8))
-        room = min(room, self.sampler.capacity or room, max(size, memory.allowance() // self._row_bytes))
-        for index, column in enumerate(self._columns):
-            self._columns[index] = np.empty(room, dtype=column.dtype)
-            self._columns[index][: len(column)] = column
-
     def _check_memory(self) -> None:
-        size, key_bytes = self.sampler.size, sum(keys.nbytes for keys in self.keys.values())
+        size, key_bytes = self.sampler.size, sum(keys.byte_count() for keys in self.keys.values())
         near_limit = size * self._row_bytes + self._text_at_most + key_bytes > memory.allowance()
         # Forgetting evicted keys takes a pass over the sample, so it waits until there may be many.
         if near_limit or key_bytes > 1.5 * self._live_key_bytes + _KEY_BYTES_A_ROW * size:
             for place, keys in self.keys.items():
-                keys.keep_only(self._columns[place][:size])
-            self._live_key_bytes = sum(keys.nbytes for keys in self.keys.values())
+                keys.keep_only(self.stored[place])
+            self._live_key_bytes = sum(keys.byte_count() for keys in self.keys.values())
         if not near_limit:
             return
-        self._text_at_most = sum(sum(map(len, column)) for column in self.stored if column.dtype.hasobject)
+        self._text_at_most = sum(sum(map(len, column)) for column in self.stored if isinstance(column, list))
         # The margin keeps a sample that is close to the limit from being measured at every batch.
         if size * self._row_bytes + self._text_at_most + self._live_key_bytes > 0.9 * memory.allowance():
             raise DataError(
@@ -142,6 +154,6 @@ class Sample:
             )
 
 
-def row_bytes(dtypes: Sequence[DTypeLike]) -> int:
+def row_bytes(kinds: Sequence[str]) -> int:
     """The memory that one sampled record takes, apart from the bytes of its text."""
-    return sum(memory.TEXT_OVERHEAD if np.dtype(kind).hasobject else np.dtype(kind).itemsize for kind in dtypes)
+    return sum(memory.TEXT_OVERHEAD if kind == TEXT else array(kind).itemsize for kind in kinds)

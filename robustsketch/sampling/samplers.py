@@ -6,53 +6,77 @@ cut into batches.
 
 import math
 from abc import ABC, abstractmethod
+from array import array
+from bisect import bisect_right
 from typing import ClassVar, NamedTuple
 
-import numpy as np
-
-from robustsketch.arrays import Floats, Ints
+from robustsketch.arrays import Places
 from robustsketch.errors import DataError
 from robustsketch.sampling.coins import Coins
+from robustsketch.sampling.loops import draws, values
 from robustsketch.sampling.subsets import Subset
 
-_NONE: Ints = np.empty(0, dtype=np.int64)
-_NEVER = 2**62
 _LONGEST_RUN = 1 << 14
 
 
 class Picks(NamedTuple):
-    """Row `rows[i]` of a batch goes to slot `slots[i]` of the sample. Where a slot occurs twice, the later row wins."""
+    """Row `rows[i]` of a batch goes to slot `slots[i]` of the sample, or with no slots to its end.
 
-    rows: Ints
-    slots: Ints | slice
+    Where a slot occurs twice, the later row wins.
+    """
+
+    rows: Places
+    slots: Places | None = None
 
 
-def _positions(after: int, gaps: Floats) -> Ints:
-    if gaps.max() < 2**32:
-        return np.cumsum(gaps.astype(np.int64)) + after
-    return np.minimum(np.cumsum(gaps), _NEVER - after).astype(np.int64) + after
+class Run(NamedTuple):
+    """The picks that have been drawn for the positions up to `reach`, which count from 1."""
+
+    positions: Places
+    reach: int
+    slots: Places | None = None
 
 
 class Sampler(ABC):
     name: ClassVar[str]
+    _run: Run
+    # How many of its picks have been handed out.
+    _used: int
 
     def __init__(self, capacity: int | None, coins: Coins) -> None:
         self.capacity = capacity
         self.coins = coins
         self.seen = 0
         self.size = 0
+        self._draw_after(0)
 
-    @abstractmethod
     def offer(self, count: int) -> list[Picks]:
         """Takes in the next `count` records. The picks are to be applied in order."""
+        start, picks = self.seen, []
+        end = self.seen = start + count
+        while True:
+            positions, reach, slots = self._run
+            due = slice(self._used, bisect_right(positions, end, self._used))
+            if due.stop > due.start:
+                rows, self._used = values.shifted(memoryview(positions)[due], -(start + 1)), due.stop
+                picks.append(self._append(rows) if slots is None else Picks(rows, slots[due]))
+            if reach >= end:
+                return picks
+            self._run, self._used = self._draw_run(max(reach, start)), 0
+
+    @abstractmethod
+    def _draw_run(self, after: int) -> Run: ...
+
+    def _draw_after(self, position: int) -> None:
+        self._run, self._used = Run(array("q"), position), 0
 
     def check_complete(self) -> None:
         """Raises if the sample cannot be relied on at this point of the stream."""
         return
 
-    def _append(self, rows: Ints) -> Picks:
+    def _append(self, rows: Places) -> Picks:
         self.size += len(rows)
-        return Picks(rows, slice(self.size - len(rows), self.size))
+        return Picks(rows)
 
 
 class Reservoir(Sampler):
@@ -63,9 +87,7 @@ class Reservoir(Sampler):
 
     def __init__(self, capacity: int, coins: Coins) -> None:
         super().__init__(capacity, coins)
-        # Positions count from 1. Coins have been thrown for those up to `_drawn_to`.
-        self._drawn_to = capacity
-        self._due = self._slots = _NONE
+        self._draw_after(capacity)
         self._foreseen: Subset | None = None
 
     def expect(self, length: int) -> None:
@@ -74,13 +96,15 @@ class Reservoir(Sampler):
         That spares the work on records that would be evicted. Nobody may see the sample before `stop_expecting`.
         """
         if not self.seen and length > self.capacity:
-            self._foreseen, self._drawn_to = Subset(length, self.capacity, self.coins), length
+            self._foreseen = Subset(length, self.capacity, self.coins)
+            self._draw_after(0)
 
     def stop_expecting(self) -> bool:
         """Whether the stream fell short. The sample is then still a uniform one of what came, but smaller."""
-        short = self._foreseen is not None and self.seen < self._drawn_to
+        short = self._foreseen is not None and self.seen < self._foreseen.length
         if short:
-            self.capacity = self._drawn_to = max(self.size, 1)
+            self.capacity = max(self.size, 1)
+            self._draw_after(self.capacity)
         self._foreseen = None
         return short
 
@@ -92,35 +116,22 @@ class Reservoir(Sampler):
         """Takes what it was offered as the random survivors of `length` records. Returns whether too few survived."""
         short = self.size < min(self.capacity, length)
         self.capacity = max(self.size, 1) if short else self.capacity
-        self.seen, self._drawn_to, self._due = length, max(length, self.capacity), _NONE
+        self.seen = length
+        self._draw_after(max(length, self.capacity))
         return short
 
     def offer(self, count: int) -> list[Picks]:
-        start, end = self.seen, self.seen + count
-        picks = []
-        if self.size < self.capacity and self._foreseen is None:
-            picks.append(self._append(np.arange(min(count, self.capacity - self.size))))
-        elif self._foreseen is not None and self.size < self.capacity:
-            picks.append(self._append(self._foreseen.next_below(end) - start))
-        while True:
-            if ready := int(self._due.searchsorted(end, side="right")):
-                picks.append(Picks(self._due[:ready] - (start + 1), self._slots[:ready]))
-                self._due, self._slots = self._due[ready:], self._slots[ready:]
-            if self._drawn_to >= end:
-                self.seen = end
-                return picks
-            self._foreseen = None
-            self._draw_run(max(self._drawn_to, start))
+        filling = 0 if self._foreseen else min(count, self.capacity - self.size)
+        return [self._append(values.counting(filling)), *super().offer(count)] if filling else super().offer(count)
 
-    def _draw_run(self, after: int) -> None:
+    def _draw_run(self, after: int) -> Run:
         """Proposes positions at the run's first rate, then thins them to k/i."""
+        if self._foreseen and after < self._foreseen.length:
+            return Run(*self._foreseen.next_stretch())
         count, rate = min(max(self.capacity // 4, 16), _LONGEST_RUN), self.capacity / (after + 1)
-        proposed = _positions(after, self.coins.gaps(rate, count))
-        # One coin does both jobs: given that it falls below k, it is uniform over the slots.
-        slots = self.coins.floors(proposed.astype(np.float64) * rate)
-        kept = slots < self.capacity
-        self._drawn_to = int(proposed[-1])
-        self._due, self._slots = proposed[kept], slots[kept]
+        proposed = draws.positions(after, self.coins.gaps(rate, count))
+        positions, slots = draws.evictions(self.coins.bytes, proposed, rate, self.capacity)
+        return Run(positions, proposed[-1], slots)
 
 
 class Bernoulli(Sampler):
@@ -131,23 +142,12 @@ class Bernoulli(Sampler):
     def __init__(self, rate: float, coins: Coins) -> None:
         super().__init__(None, coins)
         self.rate = rate
-        self._drawn_to = 0
-        self._run = 16
-        self._due = _NONE
+        self._run_length = 8
 
-    def offer(self, count: int) -> list[Picks]:
-        start, end = self.seen, self.seen + count
-        picks = []
-        while True:
-            if ready := int(self._due.searchsorted(end, side="right")):
-                picks.append(self._append(self._due[:ready] - (start + 1)))
-                self._due = self._due[ready:]
-            if self._drawn_to >= end:
-                self.seen = end
-                return picks
-            self._due = _positions(max(self._drawn_to, start), self.coins.gaps(self.rate, self._run))
-            self._drawn_to = int(self._due[-1])
-            self._run = min(2 * self._run, _LONGEST_RUN)
+    def _draw_run(self, after: int) -> Run:
+        self._run_length = min(2 * self._run_length, _LONGEST_RUN)
+        positions = draws.positions(after, self.coins.gaps(self.rate, self._run_length))
+        return Run(positions, positions[-1])
 
 
 class Uniform(Sampler):
@@ -162,18 +162,16 @@ class Uniform(Sampler):
         self._chosen: Subset | None = None
 
     def offer(self, count: int) -> list[Picks]:
-        start, end = self.seen, self.seen + count
-        if end > self.length:
+        if self.seen + count > self.length:
             raise DataError(
                 f"the stream has more usable records than its stated length of {self.length:,}; "
                 "correct the length, or use the reservoir sampler, which needs none"
             )
-        self.seen = end
-        if self.capacity >= self.length:
-            return [self._append(np.arange(count))]
-        if self._chosen is None:
-            self._chosen = Subset(self.length, self.capacity, self.coins)
-        return [self._append(self._chosen.next_below(end) - start)]
+        return super().offer(count)
+
+    def _draw_run(self, after: int) -> Run:
+        self._chosen = self._chosen or Subset(self.length, min(self.capacity, self.length), self.coins)
+        return Run(*self._chosen.next_stretch())
 
     def check_complete(self) -> None:
         if self.seen != self.length:

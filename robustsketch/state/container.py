@@ -5,9 +5,7 @@ import struct
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
-import numpy as np
-from numpy.typing import NDArray
-
+from robustsketch.arrays import Array, np
 from robustsketch.errors import DataError
 from robustsketch.sampling.keys import Keys
 from robustsketch.summariser import Arrays, require
@@ -20,7 +18,7 @@ _CHECKSUM_BYTES = 32
 _TYPES = {"float64": "<f8", "int64": "<i8", "int8": "i1"}
 
 
-def _encode(array: NDArray[Any]) -> tuple[str, bytes | memoryview]:
+def _encode(array: Array) -> tuple[str, bytes | memoryview]:
     if not array.dtype.hasobject:
         return array.dtype.name, np.ascontiguousarray(array, dtype=_TYPES[array.dtype.name]).view(np.uint8).data
     texts = array.tolist()
@@ -44,7 +42,7 @@ def pack(header: dict[str, Any], arrays: Arrays) -> Iterator[bytes | memoryview]
     yield checksum.digest()
 
 
-def _decode(kind: str, count: int, data: memoryview) -> NDArray[Any]:
+def _decode(kind: str, count: int, data: memoryview) -> Array:
     if kind != "bytes":
         require(len(data) == np.dtype(_TYPES[kind]).itemsize * count, "an array's size is wrong")
         return np.frombuffer(data, dtype=_TYPES[kind]).astype(kind)
@@ -58,7 +56,7 @@ def _decode(kind: str, count: int, data: memoryview) -> NDArray[Any]:
         places = (edges[first : last + 1] - edges[first]).astype(np.int32)
         # Equal keys come out as one object.
         keys = Keys()
-        codes = keys.codes_in(data[edges[first] : edges[last]], np.column_stack([places[:-1], places[1:]]))
+        codes = keys.code_spans(data[edges[first] : edges[last]], np.column_stack([places[:-1], places[1:]]))
         texts[first:last], first = keys.decoded(codes), last
     return texts
 

@@ -155,9 +155,9 @@ class Distinct(Model):
 
 def _packed(columns: Sequence[Any]) -> Packed:
     """Keys that are still in their block are hashed where they lie."""
-    if len(columns) == 1 and isinstance(columns[0], Texts) and (found := columns[0].in_place()):
-        return Packed(*found)
-    fields = [column.take(np.arange(len(column))).tolist() for column in columns]
+    if len(columns) == 1 and isinstance(columns[0], Texts):
+        return Packed(*columns[0].in_place())
+    fields = [column.tolist() for column in columns]
     return Packed.of(fields[0] if len(fields) == 1 else list(map(_joined, *fields)))
 
 

@@ -118,7 +118,7 @@ def test_batches_change_nothing(query):
 
 
 def test_a_sampler_that_keeps_the_start_breaks_the_contract(monkeypatch):
-    monkeypatch.setattr("robustsketch.sampling.coins.Coins.gaps", lambda self, rate, count: np.full(count, 1e9))
+    monkeypatch.setattr("robustsketch.sampling.coins.Coins.gaps", lambda self, rate, count: np.full(count, 10**9))
     _, claims = fed("quantiles", np.arange(15_001.0), size=4000)
     assert not all(low <= truth <= high for low, truth, high in claims)
 

@@ -16,7 +16,7 @@ def test_records_come_in_order_across_blocks_and_threads(tmp_path, machinery):
     rows = [f'"note\n{"x" * (n % 700)}\n",{n}' if n % 7 == 0 else f"plain,{n}" for n in range(3000)]
     (tmp_path / "in").write_text("\n".join(["m,v", *rows, "plain,oops"]))
     reader = Reader([Input(str(tmp_path / "in"))], Request(("v",)), InputOptions(), print, machinery)
-    values = np.concatenate([batch.numbers[0].copy() for batch in reader.batches() if batch.size])
+    values = np.concatenate([np.array(batch.numbers[0]) for batch in reader.batches() if batch.size])
     assert values.tolist() == list(range(3000))
     assert f"line {1 + 3000 + 2 * 429 + 1}:" in reader.tally.first_malformed
 
@@ -87,7 +87,7 @@ def test_a_line_cut_off_by_an_interrupt_is_not_a_record(tmp_path):
     machinery = Machinery(2, 0, 2048)
     reader, least = Reader([Input(str(tmp_path / "in"))], Request(("1",)), InputOptions(), print, machinery), 100
     for batch in reader.batches():
-        least = min([least, *(column.min() for column in batch.numbers if batch.size)])
+        least = min([least, *(np.min(column) for column in batch.numbers if batch.size)])
         if reader.tally.records == 1000:
             machinery.stop.set()
     assert (least, reader.tally.records) == (100, 1000)

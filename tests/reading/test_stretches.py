@@ -1,12 +1,13 @@
 """A file that is read in digested stretches, on threads, against the same file read by Python alone."""
 
 import os
+from array import array
 from dataclasses import replace
 from random import Random
 
 import numpy as np
 import pytest
-from reading_support import LAYOUTS, generate, random_request
+from reading_support import LAYOUTS, generate, random_request, rows_of
 from support import standard_scores
 
 from robustsketch.errors import RobustSketchError
@@ -56,9 +57,7 @@ def everything(path, request, machinery, layout=None, after_batch=lambda: None, 
     try:
         for batch in reader.batches():
             batch = thinning.survivors(batch) if thinning else batch
-            every_row = np.arange(batch.size)
-            columns = [column.take(every_row).tolist() for column in [*batch.numbers, *batch.texts] if batch.size]
-            rows += zip(*([x.hex() if isinstance(x, float) else x for x in column] for column in columns), strict=True)
+            rows += rows_of(batch)
             if given.place.coding.is_plain:
                 assert data.endswith(given.place.tail, 0, given.place.offset) and (given.place.tail or not rows)
             after_batch()
@@ -181,6 +180,6 @@ def test_each_record_survives_thinning_on_its_own(tmp_path, monkeypatch, digests
 def test_gaps_that_are_off_by_one_fail_the_same_test(tmp_path, monkeypatch):
     class Late(Thinning):
         def gaps(self, count):
-            return super().gaps(count) + (np.arange(count) % 10 == 0)
+            return array("q", (super().gaps(count) + (np.arange(count) % 10 == 0)).tobytes())
 
     assert worst_score(survivors(table(tmp_path / "in", MIXED), 0.4, 30, monkeypatch, Late), 0.4) > 5

@@ -1,28 +1,25 @@
-import os
 import pickle
 import subprocess
 import sys
+from array import array
 from collections import Counter
 from random import Random
 
 import numpy as np
 import pytest
+from support import compiled
 
 from robustsketch import HeavyHitters
-from robustsketch.sampling import keys
 from robustsketch.sampling.coins import Coins
-from robustsketch.sampling.keys import KEY, Keys, as_objects
-from robustsketch.sampling.sample import Sample
+from robustsketch.sampling.keys import as_objects
+from robustsketch.sampling.loops import plain_texts
+from robustsketch.sampling.sample import KEY, POSITION, Sample
 from robustsketch.sampling.samplers import Reservoir
 
 
-@pytest.fixture(autouse=True, params=["fast", "plain"])
-def table(request, monkeypatch):
-    if request.param == "plain":
-        monkeypatch.setattr(keys, "_texts", None)
-    elif keys._texts is None:
-        assert not os.environ.get("ROBUSTSKETCH_REQUIRE_SCANNER")
-        pytest.skip("the key table was not built")
+@pytest.fixture(params=["fast", "plain"])
+def table(request):
+    return (plain_texts if request.param == "plain" else compiled("texts")).KeyTable()
 
 
 def in_a_block(texts):
@@ -33,25 +30,25 @@ def in_a_block(texts):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_a_code_stands_for_one_key_however_keys_come_and_go(seed):
-    random, known, held, texts = Random(seed), Keys(), np.empty(0, dtype=KEY), []
+def test_a_code_stands_for_one_key_however_keys_come_and_go(seed, table):
+    random, known, held, texts = Random(seed), table, array(KEY), []
     for _ in range(12):
         # Keys this alike differ only in their length, in a last byte, or in zeros.
         more = [
             b"\0" * random.choice([0, 0, 7, 9, 15]) + bytes(random.choices(b"\0\1a", k=random.randint(0, 9)))
             for _ in range(random.choice([1, 40, 3000]))
         ]
-        codes = known.codes_of(more) if random.random() < 0.3 else known.codes_in(*in_a_block(more))
-        held, texts = np.concatenate([held, codes]), texts + more
+        codes = known.code_keys(more) if random.random() < 0.3 else known.code_spans(*in_a_block(more))
+        held, texts = held + codes, texts + more
         if random.random() < 0.4:
-            held, texts = held[::3].copy(), texts[::3]
+            held, texts = held[::3], texts[::3]
             known.keep_only(held)
-        assert known.texts_of(held) == texts
+        assert known.keys_of(held) == texts
         assert len(known) == len(set(texts)) == len(set(held.tolist()))
 
 
 def test_evicted_keys_are_forgotten():
-    sample, most = Sample(Reservoir(500, Coins(0)), [KEY, np.int64]), 0
+    sample, most = Sample(Reservoir(500, Coins(0)), [KEY, POSITION]), 0
     for first in range(0, 300_000, 1000):
         numbers = np.arange(first, first + 1000)
         sample.add([as_objects([b"%d" % number for number in numbers]), numbers])

@@ -1,6 +1,8 @@
 """Inclusion counts over many seeds. Each limit of 4.5 standard deviations is passed by chance once in 150,000."""
 
 import tracemalloc
+from collections import Counter
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -9,8 +11,9 @@ from support import standard_scores
 from robustsketch.errors import DataError
 from robustsketch.sampling import memory
 from robustsketch.sampling.coins import Coins
-from robustsketch.sampling.sample import Sample
-from robustsketch.sampling.samplers import Bernoulli, Reservoir, Uniform
+from robustsketch.sampling.loops import draws
+from robustsketch.sampling.sample import NUMBER, POSITION, Sample
+from robustsketch.sampling.samplers import Bernoulli, Reservoir, Run, Uniform
 
 LENGTH, SIZE, TRIALS, LIMIT = 14, 4, 3000, 4.5
 ONE = SIZE / LENGTH
@@ -30,7 +33,7 @@ def expecting(reservoir, length):
 
 
 def kept(sampler, length, cuts=()):
-    sample = Sample(sampler, [np.int64])
+    sample = Sample(sampler, [POSITION])
     for piece in np.split(np.arange(length), cuts):
         sample.add([piece])
     return sample.columns[0]
@@ -60,13 +63,13 @@ def test_positions_and_pairs_are_even_across_stretches(name, monkeypatch):
 def test_biased_samplers_fail_the_same_test():
     class FirstWriteWins(Reservoir):
         def _draw_run(self, after):
-            super()._draw_run(after)
-            first = np.sort(np.unique(self._slots, return_index=True)[1])
-            self._due, self._slots = self._due[first], self._slots[first]
+            positions, reach, slots = super()._draw_run(after)
+            first = np.sort(np.unique(slots, return_index=True)[1])
+            return Run(np.take(positions, first), reach, np.take(slots, first))
 
     class Neighbours(Uniform):
         def offer(self, count):
-            return [self._append(np.sort((self.coins.below(LENGTH, 1) + np.arange(SIZE)) % LENGTH))]
+            return [self._append(np.sort((self.coins.subset(LENGTH, 1)[0] + np.arange(SIZE)) % LENGTH))]
 
     assert worst_scores(lambda size, length, coins: FirstWriteWins(size, coins), PAIR)[0] > LIMIT
     positions, pairs = worst_scores(Neighbours, PAIR)
@@ -94,7 +97,7 @@ def test_a_long_stream_is_covered_evenly(name):
 def test_memory_is_taken_as_the_sample_grows():
     def peak(capacity, batches):
         tracemalloc.start()
-        sample = Sample(Reservoir(capacity, Coins(0)), [np.float64])
+        sample = Sample(Reservoir(capacity, Coins(0)), [NUMBER])
         for _ in range(batches):
             sample.add([np.zeros(1000)])
         most = tracemalloc.get_traced_memory()[1]
@@ -136,7 +139,7 @@ def test_a_stream_shorter_than_expected_leaves_a_smaller_reservoir():
 
 @pytest.mark.parametrize("rate", [0.7, 0.02, 1e-6])
 def test_gaps_are_geometric(rate):
-    gaps = Coins(0).gaps(rate, 400_000)
+    gaps = np.asarray(Coins(0).gaps(rate, 400_000))
     for chance in (0.5, 0.05, 1e-3):
         longer_than = np.ceil(np.log(chance) / np.log1p(-rate))
         assert abs(standard_scores((gaps > longer_than).sum(), len(gaps), (1 - rate) ** longer_than)) < LIMIT
@@ -144,5 +147,21 @@ def test_gaps_are_geometric(rate):
     assert rate > 1e-6 or len(np.unique(gaps)) > 2**17
 
 
-def test_floors_use_more_bits_where_they_matter():
-    assert abs(standard_scores(np.bincount(Coins(0).floors(np.full(40_000, 2.0**40)) % 8), 40_000, 1 / 8)).max() < LIMIT
+def test_slots_use_more_bits_where_they_matter():
+    _, slots = draws.evictions(Coins(0).bytes, np.full(40_000, 2**40), 1.0, 2**40)
+    assert abs(standard_scores(np.bincount(np.asarray(slots) % 8), 40_000, 1 / 8)).max() < LIMIT
+
+
+def test_every_subset_is_as_likely_as_another():
+    coins = Coins(0)
+    counts = Counter(tuple(coins.subset(7, 3)) for _ in range(20_000))
+    assert sorted(counts) == list(combinations(range(7), 3))
+    assert abs(standard_scores(np.array(list(counts.values())), 20_000, 1 / 35)).max() < LIMIT
+
+
+def test_a_view_of_the_sample_does_not_stop_it_growing():
+    sample = Sample(Reservoir(100, Coins(0)), [POSITION])
+    sample.add([np.arange(3)])
+    view = sample.columns[0]
+    sample.add([np.arange(3, 50)])
+    assert (view.tolist(), sample.columns[0].tolist()) == ([0, 1, 2], list(range(50)))

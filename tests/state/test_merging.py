@@ -10,7 +10,7 @@ from support import seq, standard_scores
 from robustsketch import DataError, HeavyHitters, Quantiles, merge
 from robustsketch.sampling.coins import Coins
 from robustsketch.sampling.merging import merge_samplers
-from robustsketch.sampling.sample import Sample
+from robustsketch.sampling.sample import POSITION, Sample
 from robustsketch.sampling.samplers import Reservoir
 
 
@@ -21,7 +21,7 @@ def test_a_merge_has_the_law_of_one_reservoir():
     for seed in range(trials):
         coins, merged = Coins(seed), None
         for capacity, records in ((6, range(1)), (4, range(1, 21)), (4, range(21, 26))):
-            part = Sample(Reservoir(capacity, coins), [np.int64])
+            part = Sample(Reservoir(capacity, coins), [POSITION])
             part.add([np.array(records)])
             if merged:
                 sampler, mine, theirs = merge_samplers(merged.sampler, part.sampler, coins)

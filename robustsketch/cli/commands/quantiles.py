@@ -152,7 +152,8 @@ def _plot(sketch: "Quantiles", found: "Found", parts: list[tuple[str | None, int
     for group, field in parts:
         if len(values := sketch._sorted(field, group)):
             title = found.label(field) + ("" if group is None else f", {found.keys[0]} {group}")
-            charts.append(curves(title, [values[np.linspace(0, len(values) - 1, 400).round().astype(int)]], canvas))
+            shown = [values[round(place)] for place in np.linspace(0, len(values) - 1, 400).tolist()]
+            charts.append(curves(title, [np.array(shown)], canvas))
     return "\n".join(charts)
 
 

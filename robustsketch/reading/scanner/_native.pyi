@@ -1,6 +1,6 @@
 from typing import Any
 
-from numpy.typing import NDArray
+from robustsketch.arrays import Packed
 
 _Scan = tuple[int, int, int, int, int, int, bool]
 
@@ -23,11 +23,11 @@ def scan_block(
     final: bool,
     record_limit: int,
     capacity: int,
-    doubts: NDArray[Any],
-    numbers: NDArray[Any],
-    spans: NDArray[Any],
-    picks: NDArray[Any] = ...,
-    verdicts: NDArray[Any] = ...,
+    doubts: Packed,
+    numbers: Packed,
+    spans: Packed,
+    picks: Packed = ...,
+    verdicts: Packed = ...,
     /,
 ) -> _Scan: ...
 def digest_file(
@@ -38,14 +38,14 @@ def digest_file(
     piece: memoryview,
     digest: memoryview,
     capacity: int,
-    doubts: NDArray[Any],
-    numbers: NDArray[Any],
-    spans: NDArray[Any],
+    doubts: Packed,
+    numbers: Packed,
+    spans: Packed,
     framing: object = ...,
-    gaps: NDArray[Any] = ...,
-    marks: NDArray[Any] = ...,
-    picks: NDArray[Any] = ...,
-    verdicts: NDArray[Any] = ...,
+    gaps: Packed = ...,
+    marks: Packed = ...,
+    picks: Packed = ...,
+    verdicts: Packed = ...,
     /,
 ) -> tuple[int, _Scan, int, int]: ...
 def mark_block(
@@ -56,9 +56,9 @@ def mark_block(
     final: bool,
     record_limit: int,
     capacity: int,
-    doubts: NDArray[Any],
-    marks: NDArray[Any],
+    doubts: Packed,
+    marks: Packed,
     /,
 ) -> _Scan: ...
-def locate_marks(kernel: int, marks: NDArray[Any], ranks: NDArray[Any], places: NDArray[Any], /) -> None: ...
+def locate_marks(kernel: int, marks: Packed, ranks: Packed, places: Packed, /) -> None: ...
 def kernel_names() -> tuple[str, ...]: ...

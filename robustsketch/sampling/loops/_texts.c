@@ -1,13 +1,5 @@
-/* Text for the sample: copying it out of a block, and the fast twin of keys.py's PlainKeyTable. */
-#define PY_SSIZE_T_CLEAN
-#include <Python.h>
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
-#error "the key table needs a little-endian machine"
-#endif
+/* The fast twin of plain_texts.py, which explains each function. */
+#include "arrays.h"
 
 enum { FEWEST_SLOTS = 64, AT_ONCE = 16, BYTES_A_KEY = 32, RECENT_BITS = 13 };
 
@@ -43,11 +35,6 @@ typedef struct {
 
 /* Python's own hash of bytes. It is keyed for each process, so keys cannot be crafted to collide. */
 static Py_hash_t (*hash_bytes)(const void *, Py_ssize_t);
-
-static bool refuse(const char *what) {
-    PyErr_Format(PyExc_ValueError, "there is no such %s", what);
-    return false;
-}
 
 static bool span_at(const Py_buffer *block, const Py_buffer *spans, Py_ssize_t row, Text *text) {
     int32_t span[2];
@@ -126,10 +113,6 @@ static bool find_codes(KeyTable *table, const Text *texts, int count, int32_t *c
     return true;
 }
 
-static bool holds_codes(const Py_buffer *codes, Py_ssize_t count) {
-    return (codes->len == 4 * count && (uintptr_t)codes->buf % 4 == 0) || refuse("list of codes");
-}
-
 /* Where the text would be among the recent keys, or NULL if it is not short. `end` is the block's. */
 static Recent *recent_place(const KeyTable *table, Text text, const char *end, Short *key) {
     static const uint8_t ones[32] = {255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255};
@@ -178,30 +161,29 @@ static bool code_rows(KeyTable *table, const Py_buffer *block, const Py_buffer *
 }
 
 static PyObject *code_spans(KeyTable *table, PyObject *args) {
-    Py_buffer block, spans, codes;
-    if (!PyArg_ParseTuple(args, "y*y*w*", &block, &spans, &codes)) return NULL;
+    Py_buffer block, spans;
+    int32_t *codes = NULL;
+    if (!PyArg_ParseTuple(args, "y*y*", &block, &spans)) return NULL;
     if (!table->recent) table->recent = PyMem_Calloc(1 << RECENT_BITS, sizeof *table->recent);
-    bool fine = (table->recent || PyErr_NoMemory()) && holds_codes(&codes, spans.len / 8) &&
-                code_rows(table, &block, &spans, codes.buf);
+    PyObject *result = table->recent ? new_array('i', spans.len / 8, &codes) : PyErr_NoMemory();
+    if (result && !code_rows(table, &block, &spans, codes)) Py_CLEAR(result);
     PyBuffer_Release(&block);
     PyBuffer_Release(&spans);
-    PyBuffer_Release(&codes);
-    return fine ? Py_NewRef(Py_None) : NULL;
+    return result;
 }
 
 static PyObject *code_keys(KeyTable *table, PyObject *args) {
     PyObject *keys;
-    Py_buffer codes;
-    if (!PyArg_ParseTuple(args, "O!w*", &PyList_Type, &keys, &codes)) return NULL;
-    bool fine = holds_codes(&codes, PyList_GET_SIZE(keys));
-    for (Py_ssize_t i = 0; fine && i < PyList_GET_SIZE(keys); i++) {
+    int32_t *codes = NULL;
+    if (!PyArg_ParseTuple(args, "O!", &PyList_Type, &keys)) return NULL;
+    PyObject *result = new_array('i', PyList_GET_SIZE(keys), &codes);
+    for (Py_ssize_t i = 0; result && i < PyList_GET_SIZE(keys); i++) {
         PyObject *key = PyList_GET_ITEM(keys, i);
-        fine = (PyBytes_Check(key) || refuse("key")) &&
-               find_codes(table, &(Text){PyBytes_AS_STRING(key), (size_t)PyBytes_GET_SIZE(key)}, 1,
-                          (int32_t *)codes.buf + i);
+        if (!(PyBytes_Check(key) || refuse("key")) ||
+            !find_codes(table, &(Text){PyBytes_AS_STRING(key), (size_t)PyBytes_GET_SIZE(key)}, 1, codes + i))
+            Py_CLEAR(result);
     }
-    PyBuffer_Release(&codes);
-    return fine ? Py_NewRef(Py_None) : NULL;
+    return result;
 }
 
 /* Gives up the list, and returns NULL, if the text cannot be put in it. */
@@ -216,8 +198,8 @@ static PyObject *with_copy(PyObject *list, Py_ssize_t place, const Text *text) {
 
 static PyObject *keys_of(KeyTable *table, PyObject *args) {
     Py_buffer codes;
-    if (!PyArg_ParseTuple(args, "y*", &codes)) return NULL;
-    PyObject *keys = holds_codes(&codes, codes.len / 4) ? PyList_New(codes.len / 4) : NULL;
+    if (!PyArg_ParseTuple(args, "O&", as_codes, &codes)) return NULL;
+    PyObject *keys = PyList_New(codes.len / 4);
     for (Py_ssize_t i = 0; keys && i < codes.len / 4; i++) {
         uint32_t code = ((const uint32_t *)codes.buf)[i];
         Text key = code < table->count ? key_at(table, code) : (Text){0};
@@ -227,27 +209,35 @@ static PyObject *keys_of(KeyTable *table, PyObject *args) {
     return keys;
 }
 
-static PyObject *keep(KeyTable *table, PyObject *args) {
-    Py_buffer kept;
-    if (!PyArg_ParseTuple(args, "y*", &kept)) return NULL;
-    uint32_t *numbers = PyMem_Calloc(table->count + 1, sizeof *numbers), count = 0;
-    bool fine = (numbers || PyErr_NoMemory()) && ((size_t)kept.len == table->count || refuse("list of keys"));
-    for (size_t code = 0; fine && code < table->count; code++)
-        numbers[code + 1] = ((const char *)kept.buf)[code] ? ++count : 0;
-    if (fine && (fine = make_slots(table, table->slot_count, numbers))) {
-        for (size_t code = 0, start = 0, stop; code < table->count; code++, start = stop) {
-            size_t number = numbers[code + 1];
-            stop = table->ends[code + 1];
-            if (!number) continue;
-            memmove(table->text + table->ends[number - 1], table->text + start, stop - start);
-            table->ends[number] = table->ends[number - 1] + (stop - start);
-        }
-        table->count = count;
-        PyMem_Free(table->recent);
-        table->recent = NULL;
+/* `numbers` gives the new number of each key, or 0 if it is to go. Those that are left stay in order. */
+static bool renumber(KeyTable *table, const uint32_t *numbers, size_t count) {
+    if (!make_slots(table, table->slot_count, numbers)) return false;
+    for (size_t code = 0, start = 0, stop; code < table->count; code++, start = stop) {
+        size_t number = numbers[code + 1];
+        stop = table->ends[code + 1];
+        if (!number) continue;
+        memmove(table->text + table->ends[number - 1], table->text + start, stop - start);
+        table->ends[number] = table->ends[number - 1] + (stop - start);
     }
+    table->count = count;
+    PyMem_Free(table->recent);
+    table->recent = NULL;
+    return true;
+}
+
+static PyObject *keep_only(KeyTable *table, PyObject *args) {
+    Py_buffer held;
+    if (!PyArg_ParseTuple(args, "O&", as_codes, &held)) return NULL;
+    uint32_t *const codes = held.buf, *numbers = PyMem_Calloc(table->count + 1, sizeof *numbers), count = 0;
+    bool fine = (numbers || PyErr_NoMemory()) && (!held.readonly || refuse("list of codes"));
+    for (Py_ssize_t i = 0; fine && i < held.len / 4; i++)
+        if ((fine = codes[i] < table->count || refuse("code"))) numbers[codes[i] + 1] = 1;
+    for (size_t number = 1; fine && number <= table->count; number++)
+        if (numbers[number]) numbers[number] = ++count;
+    if (fine && count < table->count && (fine = renumber(table, numbers, count)))
+        for (Py_ssize_t i = 0; i < held.len / 4; i++) codes[i] = numbers[codes[i] + 1] - 1;
     PyMem_Free(numbers);
-    PyBuffer_Release(&kept);
+    PyBuffer_Release(&held);
     return fine ? Py_NewRef(Py_None) : NULL;
 }
 
@@ -284,10 +274,25 @@ static PyObject *copy_spans(PyObject *Py_UNUSED(self), PyObject *args) {
     return copies;
 }
 
+static PyObject *is_ascii(PyObject *Py_UNUSED(self), PyObject *args) {
+    Py_buffer block;
+    if (!PyArg_ParseTuple(args, "y*", &block)) return NULL;
+    const uint8_t *const bytes = block.buf;
+    uint8_t all[64] = {0}, any = 0;
+    Py_ssize_t at = 0;
+    for (; at + 64 <= block.len; at += 64)
+#pragma GCC unroll 4
+        for (int i = 0; i < 64; i++) all[i] |= bytes[at + i];
+    for (; at < block.len; at++) any |= bytes[at];
+    for (int i = 0; i < 64; i++) any |= all[i];
+    PyBuffer_Release(&block);
+    return PyBool_FromLong(any < 0x80);
+}
+
 static PyTypeObject table_type = {
-    PyVarObject_HEAD_INIT(NULL, 0).tp_name = "robustsketch.sampling._texts.FastKeyTable",
+    PyVarObject_HEAD_INIT(NULL, 0).tp_name = "robustsketch.sampling.loops._texts.KeyTable",
     .tp_basicsize = sizeof(KeyTable),
-    .tp_flags = Py_TPFLAGS_DEFAULT,
+    .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE,
     .tp_new = new_table,
     .tp_dealloc = (destructor)free_table,
     .tp_as_sequence = &(PySequenceMethods){.sq_length = (lenfunc)key_count},
@@ -296,14 +301,15 @@ static PyTypeObject table_type = {
             {"code_spans", (PyCFunction)code_spans, METH_VARARGS, NULL},
             {"code_keys", (PyCFunction)code_keys, METH_VARARGS, NULL},
             {"keys_of", (PyCFunction)keys_of, METH_VARARGS, NULL},
-            {"keep", (PyCFunction)keep, METH_VARARGS, NULL},
+            {"keep_only", (PyCFunction)keep_only, METH_VARARGS, NULL},
             {"byte_count", (PyCFunction)byte_count, METH_NOARGS, NULL},
             {NULL, NULL, 0, NULL},
         },
 };
 
 static PyMethodDef functions[] = {
-    {"copy_spans", copy_spans, METH_VARARGS, "The bytes of each span of a block."},
+    {"is_ascii", is_ascii, METH_VARARGS, NULL},
+    {"copy_spans", copy_spans, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 

@@ -1,0 +1,67 @@
+"""Where a scan writes, and what it says of what it wrote."""
+
+import mmap
+from collections.abc import Iterator
+from struct import Struct
+from typing import Any, NamedTuple
+
+_MOST_CELLS = 1 << 21
+# A doubtful record's row, start, newline and line.
+_DOUBT = Struct("4i")
+_SPAN = Struct("2i")
+
+
+def _untouched(code: Any, count: int) -> "memoryview[Any]":
+    size = count * Struct(code).size
+    return memoryview(mmap.mmap(-1, max(size, 8), flags=mmap.MAP_PRIVATE)).cast(code)[:count]
+
+
+class Workspace:
+    """`numbers` and `spans` have a column for each field. Pages that are never reached cost no memory."""
+
+    def __init__(self, number_count: int, text_count: int, block_bytes: int) -> None:
+        rows = self.capacity = min(block_bytes // 2 + 1, _MOST_CELLS // max(number_count + text_count, 1))
+        numbers, spans = _untouched("d", number_count * rows), _untouched("q", text_count * rows)
+        self.numbers = [numbers[start : start + rows] for start in range(0, len(numbers), rows)]
+        self.spans = [spans[start : start + rows] for start in range(0, len(spans), rows)]
+        self.picks, self.verdicts = _untouched("i", rows), _untouched("b", rows)
+        self.doubts = _untouched("i", 4 * rows)
+        self.for_scanner = rows, self.doubts, numbers, spans
+        self._marks = _untouched("Q", 0)
+
+    def marks(self, block: memoryview) -> memoryview:
+        """Room for a bit for each byte."""
+        words = len(block) // 64 + 1
+        if len(self._marks) < words:
+            self._marks = _untouched("Q", 2 * words)
+        return self._marks[:words]
+
+    def doubtful(self, count: int) -> Iterator[tuple[int, int, int, int]]:
+        return _DOUBT.iter_unpack(self.doubts[: 4 * count])
+
+    def set_doubt(self, place: int, row: int, start: int, newline: int, line: int) -> None:
+        _DOUBT.pack_into(self.doubts, place * _DOUBT.size, row, start, newline, line)
+
+    def set_span(self, column: int, row: int, start: int, stop: int) -> None:
+        _SPAN.pack_into(self.spans[column], row * _SPAN.size, start, stop)
+
+    def text_bytes(self, scan: "Scan") -> int:
+        """Of the scan's text cells and doubtful records."""
+        edges = [column[: scan.rows].cast("B").cast("i") for column in self.spans if scan.rows]
+        in_cells = sum(sum(column[1::2]) - sum(column[::2]) for column in edges)
+        return in_cells + sum(newline - start for _, start, newline, _ in self.doubtful(scan.doubts))
+
+
+class Scan(NamedTuple):
+    """What a scan settled. Each doubtful record has a row set aside, and an entry in the workspace."""
+
+    stop: int
+    rows: int
+    doubts: int
+    lines: int
+    missing: int
+    filtered: int
+    surely_ascii: bool = False
+    # Set only if the rows are those that survived thinning.
+    records: int | None = None
+    gaps_used: int = 0

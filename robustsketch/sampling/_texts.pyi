@@ -1,6 +1,0 @@
-from robustsketch.arrays import Spans
-from robustsketch.sampling.keys import PlainKeyTable
-
-class FastKeyTable(PlainKeyTable): ...
-
-def copy_spans(block: memoryview, spans: Spans, /) -> list[bytes]: ...

@@ -7,13 +7,9 @@ uses the standard library's arrays. A module on that way takes `np` from here.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from robustsketch.lazy import OnDemand
+
 __all__ = ["Array", "ArrayLike", "Bools", "Floats", "Ints", "Objects", "Packed", "Places", "np"]
-
-
-class _OnDemand:
-    def __getattr__(self, name: str) -> Any:
-        value = self.__dict__[name] = getattr(import_module("numpy"), name)
-        return value
 
 
 if TYPE_CHECKING:
@@ -32,5 +28,5 @@ if TYPE_CHECKING:
     # Any numbers that lie side by side in memory.
     Packed = array[Any] | memoryview[Any] | NDArray[Any]
 else:
-    np = _OnDemand()
+    np = OnDemand(lambda: import_module("numpy"))
     Array = ArrayLike = Floats = Ints = Bools = Objects = Places = Packed = Any

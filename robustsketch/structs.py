@@ -1,13 +1,27 @@
 """Dataclasses that are quick to define, for the internal ones that every run loads.
 
-`dataclass` compiles up to six methods for each class, which came to a tenth of the start-up time. Here only
-`__init__` is compiled, and the others are shared.
+`dataclass` compiles up to six methods for each class, which is much of the start-up time. Here all share theirs.
 """
 
-from dataclasses import dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, TypeVar, dataclass_transform
 
 Class = TypeVar("Class", bound=type)
+
+
+def _initialise(struct: Any, /, *in_order: Any, **named: Any) -> None:
+    declared = fields(struct)
+    given = dict(**dict(zip((each.name for each in declared[: len(in_order)]), in_order, strict=True)), **named)
+    for each in declared:
+        if (value := given.pop(each.name, each.default)) is MISSING:
+            if each.default_factory is MISSING:
+                raise TypeError(f"{type(struct).__name__} needs {each.name}")
+            value = each.default_factory()
+        setattr(struct, each.name, value)
+    if given:
+        raise TypeError(f"{type(struct).__name__} has no field {given.popitem()[0]}")
+    if hasattr(struct, "__post_init__"):
+        struct.__post_init__()
 
 
 def _values(struct: Any) -> tuple[Any, ...]:
@@ -26,8 +40,8 @@ def _shown(struct: Any) -> str:
 def _define(cls: Any, hashed: Any) -> Any:
     # With no docstring, `dataclass` would work one out.
     cls.__doc__ = cls.__doc__ or cls.__name__
-    cls.__eq__, cls.__repr__, cls.__hash__ = _equal, _shown, hashed
-    return dataclass(cls, eq=False, repr=False)
+    cls.__init__, cls.__eq__, cls.__repr__, cls.__hash__ = _initialise, _equal, _shown, hashed
+    return dataclass(cls, init=False, eq=False, repr=False)
 
 
 @dataclass_transform(field_specifiers=(field,))

@@ -4,6 +4,7 @@ import math
 import re
 
 from robustsketch.errors import UsageError
+from robustsketch.lazy import lazy_pattern
 from robustsketch.structs import frozen_struct
 from robustsketch.text import quote
 
@@ -13,7 +14,7 @@ MOST_LITTLESTONE = 10**6
 FAMILY_NAMES = ("thresholds", "intervals", "boxes", "balls", "halfspaces", "singletons")
 
 _LN2 = math.log(2)
-_CARDINALITY = re.compile(r"(?P<base>\d+(?:\.\d+)?)(?:(?P<sign>\^|\*\*|[eE]\+?)(?P<power>\d{1,15}))?")
+_CARDINALITY = lazy_pattern(r"(?P<base>\d+(?:\.\d+)?)(?:(?P<sign>\^|\*\*|[eE]\+?)(?P<power>\d{1,15}))?")
 
 
 @frozen_struct

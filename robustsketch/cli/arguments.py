@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from robustsketch.cli.parameters import Option
 from robustsketch.errors import UsageError
+from robustsketch.lazy import lazy_pattern
 from robustsketch.reports import Output
 from robustsketch.text import quote
 
 if TYPE_CHECKING:
     from fractions import Fraction
 
-_COUNT = re.compile(r"(?P<digits>\d{1,30}(?:\.\d{1,30})?(?:[eE]\+?\d{1,2})?)|(?P<base>\d{1,3})\^(?P<power>\d{1,2})")
+_COUNT = lazy_pattern(r"(?P<digits>\d{1,30}(?:\.\d{1,30})?(?:[eE]\+?\d{1,2})?)|(?P<base>\d{1,3})\^(?P<power>\d{1,2})")
 
 
 def whole_number(text: str) -> int:

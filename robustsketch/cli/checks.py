@@ -1,12 +1,12 @@
 """`--check`: an alert that is decided by the interval, never by the estimate."""
 
 import operator
-import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from robustsketch.errors import UsageError
+from robustsketch.lazy import lazy_pattern
 from robustsketch.reports.cells import brief
 from robustsketch.structs import frozen_struct
 from robustsketch.text import quote
@@ -14,7 +14,7 @@ from robustsketch.text import quote
 HOLDS, UNSETTLED, VIOLATED = "holds", "unsettled", "violated"
 EXIT_CODES = {HOLDS: 0, VIOLATED: 3, UNSETTLED: 4}
 
-_CHECK = re.compile(r"\s*(?:(?P<field>.+):)?\s*(?P<measure>[\w.%]+)\s*(?P<sign><=|>=|<|>)\s*(?P<limit>\S.*?)\s*")
+_CHECK = lazy_pattern(r"\s*(?:(?P<field>.+):)?\s*(?P<measure>[\w.%]+)\s*(?P<sign><=|>=|<|>)\s*(?P<limit>\S.*?)\s*")
 _SIGNS: dict[str, Callable[[Any, Any], bool]] = {
     "<": operator.lt,
     "<=": operator.le,

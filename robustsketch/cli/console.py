@@ -3,9 +3,7 @@
 import contextlib
 import os
 import select
-import shutil
 import sys
-import textwrap
 from collections.abc import Iterable
 
 from robustsketch.errors import DataError
@@ -23,6 +21,8 @@ def is_terminal(descriptor: int) -> bool:
 
 
 def canvas(terminal: bool) -> Canvas:
+    import shutil
+
     colour = terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     return Canvas(max(shutil.get_terminal_size().columns, 30), colour)
 
@@ -46,6 +46,8 @@ def rendered(report: Report, output: Output, *, terminal: bool) -> Iterable[byte
         return report.raw(terminal)
     chart = report.plot(canvas(terminal)) + "\n" if report.plot and report.rows else ""
     if output == "table" and terminal:
+        import textwrap
+
         report.footer = [part for line in report.footer for part in textwrap.wrap(line, canvas(terminal).width)]
     return [encode(chart + render(report, output))]
 

@@ -1,15 +1,14 @@
 """Where reports go: once or again and again, to a terminal, a pipe or a file."""
 
-import re
-import shutil
 import time
 
 from robustsketch.cli import console
+from robustsketch.lazy import lazy_pattern
 from robustsketch.reports import Output
 from robustsketch.reports.report import Report
 from robustsketch.text import encode
 
-_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
+_COLOUR = lazy_pattern(r"\x1b\[[0-9;]*m")
 
 
 class Display:
@@ -52,6 +51,8 @@ class Display:
         return b"\n" + text if self._shown and self._output == "table" else text
 
     def _redraw(self, text: str, last: bool) -> None:
+        import shutil
+
         from robustsketch.reports.as_table import display_width
 
         size = shutil.get_terminal_size()

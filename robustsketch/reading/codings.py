@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 
 from robustsketch.errors import DataError, UsageError
+from robustsketch.lazy import lazy_pattern
 from robustsketch.reading.sources import Stream
 from robustsketch.sampling.loops import texts
 from robustsketch.structs import struct
@@ -20,7 +21,7 @@ _BOMS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _EVIDENCE_BYTES = 1 << 16
-_HIGH_RUN = re.compile(rb"[\x80-\xff]+")
+_HIGH_RUN = lazy_pattern(rb"[\x80-\xff]+")
 
 
 @struct

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from robustsketch.errors import UsageError
+from robustsketch.lazy import lazy_pattern
 from robustsketch.reading.formats.base import Cell, Malformed
 from robustsketch.reading.numbers import NumberStyle
 from robustsketch.reading.patterns import Pattern
@@ -27,8 +28,8 @@ COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
 }
 _ORDERINGS = ("<", "<=", ">", ">=")
 # Codes such as 007 and 0E0, and long identifiers, are compared as the text that they are.
-_QUANTITY = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?(?: ?[^\d\s.,eE]\S*)?")
-_LITERAL = re.compile(r"(\^?)((?:[^\\^$.|?*+()\[\]{}]|\\[^\w\s])+)(\$?)", re.ASCII)
+_QUANTITY = lazy_pattern(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?(?: ?[^\d\s.,eE]\S*)?")
+_LITERAL = lazy_pattern(r"(\^?)((?:[^\\^$.|?*+()\[\]{}]|\\[^\w\s])+)(\$?)", re.ASCII)
 
 
 def quantity(condition: Condition) -> Spelling | None:

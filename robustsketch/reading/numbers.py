@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 from robustsketch.errors import DataError
+from robustsketch.lazy import lazy_pattern
 from robustsketch.reading import units
 from robustsketch.reading.formats.base import Cell, JsonNumber, Malformed
 from robustsketch.reading.spellings import Spelling, cell_text, is_missing, spell
@@ -14,7 +15,7 @@ from robustsketch.text import printable, quote
 
 Note = Callable[[str], None]
 
-_ORDINARY = re.compile(rb"-?[0-9]{1,15}(\.[0-9]{1,40})?")
+_ORDINARY = lazy_pattern(rb"-?[0-9]{1,15}(\.[0-9]{1,40})?")
 _MARK_FLAGS = {".": "--decimal-point", ",": "--decimal-comma"}
 _MARK_NAMES = {".": "a decimal point", ",": "a decimal comma"}
 _EITHER_MARK = "pass --decimal-point if the comma separates thousands, or else --decimal-comma"

@@ -4,13 +4,14 @@ import re
 from typing import Literal
 
 from robustsketch.errors import UsageError
+from robustsketch.lazy import lazy_pattern
 from robustsketch.structs import frozen_struct
 from robustsketch.text import quote
 
 FormatName = Literal["auto", "lines", "fields", "csv", "tsv", "jsonl", "logfmt", "access"]
 
-_POSITION = re.compile(r"-?[0-9]{1,9}")
-_CONDITION = re.compile(r"\s*(.+?)\s*(!=|<=|>=|==|=|<|>|~)\s*(.*?)\s*", re.DOTALL)
+_POSITION = lazy_pattern(r"-?[0-9]{1,9}")
+_CONDITION = lazy_pattern(r"\s*(.+?)\s*(!=|<=|>=|==|=|<|>|~)\s*(.*?)\s*", re.DOTALL)
 
 
 def position(field: str) -> int | None:

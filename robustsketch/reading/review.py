@@ -1,13 +1,12 @@
 """What to tell the user once the input is read."""
 
-import re
-
 from robustsketch.errors import DataError, UsageError
+from robustsketch.lazy import lazy_pattern
 from robustsketch.reading.numbers import Note
 from robustsketch.reading.tally import Tally
 from robustsketch.text import decode, plural, quote
 
-_TOTAL_ROW = re.compile(rb'(?i)\n"?((?:grand )?totals?:?|sum(?:me)?|gesamt)"?[,;\t| ][^\n]*[\s,;]*\Z')
+_TOTAL_ROW = lazy_pattern(rb'(?i)\n"?((?:grand )?totals?:?|sum(?:me)?|gesamt)"?[,;\t| ][^\n]*[\s,;]*\Z')
 
 
 def note_total_row(last_bytes: bytes, source: str, note: Note) -> None:

@@ -4,6 +4,7 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
+from robustsketch.lazy import lazy_pattern
 from robustsketch.reading import units
 from robustsketch.reading.limits import LONGEST_NUMBER
 
@@ -34,17 +35,18 @@ _CURRENCY = r"[$¢£¤¥\u20a0-\u20bf]"
 _SIGN = r"[-+−–]"
 _GAPS = " \xa0\u202f\u2009"
 _DIGITS = rf"[0-9](?:[0-9.,'’_]|[{_GAPS}](?=[0-9]{{3}}))*+|[.,][0-9]++"
-_NUMBER = re.compile(
+_NUMBER = lazy_pattern(
     rf"(?P<sign>{_SIGN})?(?:(?P<currency>{_CURRENCY})\s?(?P<inner_sign>{_SIGN})?)?(?P<digits>{_DIGITS})"
     rf"(?:[eE](?P<exponent>{_SIGN}?[0-9]{{1,3}}))?\s?(?P<suffix>%|{_CURRENCY}|[^\W\d_]*)"
 )
-_TERM = re.compile(r"([0-9]+(?:[.,][0-9]+)?) ?([^\W\d_]+) ?")
-_TERMS = re.compile(rf"({_SIGN})?(?:{_TERM.pattern}){{2,}}")
-_UPSTREAM_SEPARATOR = re.compile(", | : ")
-_UPSTREAM_TIME = re.compile(r"[0-9]+(?:\.[0-9]+)?|-")
-_ADDRESS = re.compile(r"(?:(?:[01]?[0-9]?[0-9]|2[0-4][0-9]|25[0-5])(?:\.|$)){4}")
+_ONE_TERM = r"([0-9]+(?:[.,][0-9]+)?) ?([^\W\d_]+) ?"
+_TERM = lazy_pattern(_ONE_TERM)
+_TERMS = lazy_pattern(rf"({_SIGN})?(?:{_ONE_TERM}){{2,}}")
+_UPSTREAM_SEPARATOR = lazy_pattern(", | : ")
+_UPSTREAM_TIME = lazy_pattern(r"[0-9]+(?:\.[0-9]+)?|-")
+_ADDRESS = lazy_pattern(r"(?:(?:[01]?[0-9]?[0-9]|2[0-4][0-9]|25[0-5])(?:\.|$)){4}")
 _READINGS = {
-    mark: re.compile(
+    mark: lazy_pattern(
         rf"(?P<whole>[0-9]*|[1-9][0-9]{{0,2}}(?P<gap>[{other}'’_{_GAPS}])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*"
         rf"|[1-9][0-9]?(?:[{other}][0-9]{{2}})+(?<=,..),[0-9]{{3}})(?:[{mark}](?P<fraction>[0-9]*))?"
     )

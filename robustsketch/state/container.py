@@ -1,6 +1,5 @@
 """The bytes of a state file: a JSON header, arrays and a checksum. docs/state.md specifies them."""
 
-import json
 import struct
 from collections.abc import Iterator
 from typing import Any, BinaryIO
@@ -27,6 +26,7 @@ def _encode(array: Array) -> tuple[str, bytes | memoryview]:
 
 def pack(header: dict[str, Any], arrays: Arrays) -> Iterator[bytes | memoryview]:
     import hashlib
+    import json
 
     encoded = [_encode(array) for array in arrays]
     listed = [
@@ -64,6 +64,7 @@ def _decode(kind: str, count: int, data: memoryview) -> Array:
 def unpack(file: BinaryIO, size: int) -> tuple[dict[str, Any], Arrays]:
     """Nothing is allocated by what the file says until that has been held against its true `size`."""
     import hashlib
+    import json
 
     prefix = file.read(_PREFIX.size)
     if not prefix or not MAGIC.startswith(prefix[: len(MAGIC)]):

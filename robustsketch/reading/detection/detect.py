@@ -3,6 +3,7 @@
 import re
 
 from robustsketch.errors import DataError
+from robustsketch.lazy import lazy_pattern
 from robustsketch.reading.detection import tables
 from robustsketch.reading.detection.head import Line, lines_of
 from robustsketch.reading.detection.headers import Evidence, is_word
@@ -16,12 +17,12 @@ from robustsketch.text import decode, quote
 
 _LINES = Layout("lines", comments="evident")
 _FIELDS = Layout("fields", comments="evident")
-_SEPARATOR_LINE = re.compile(rb'"?sep=([^"\w\x80-\xff])"?[,;\t]*', re.IGNORECASE)
-_JSON_OBJECT = re.compile(rb'\s*\{\s*["}]')
-_JSON_ARRAY = re.compile(rb'\s*\[\s*(?:[\[{"]|\]\s*\Z|-?[0-9][0-9.eE+-]*\s*(?:,|\]\s*\Z))')
-_PAIR = re.compile(rb"(?<![^ \t])[A-Za-z_@][\w.@/-]*+=")
-_QUOTED = re.compile(rb'"(?:[^"\\]++|\\.)*+"?')
-_MILLISECONDS = re.compile(rb"[0-9]{2}:[0-9]{2}:[0-9]{2},[0-9]{3}[ \]]")
+_SEPARATOR_LINE = lazy_pattern(rb'"?sep=([^"\w\x80-\xff])"?[,;\t]*', re.IGNORECASE)
+_JSON_OBJECT = lazy_pattern(rb'\s*\{\s*["}]')
+_JSON_ARRAY = lazy_pattern(rb'\s*\[\s*(?:[\[{"]|\]\s*\Z|-?[0-9][0-9.eE+-]*\s*(?:,|\]\s*\Z))')
+_PAIR = lazy_pattern(rb"(?<![^ \t])[A-Za-z_@][\w.@/-]*+=")
+_QUOTED = lazy_pattern(rb'"(?:[^"\\]++|\\.)*+"?')
+_MILLISECONDS = lazy_pattern(rb"[0-9]{2}:[0-9]{2}:[0-9]{2},[0-9]{3}[ \]]")
 
 
 def detect(data: bytes, request: Request, options: InputOptions) -> Detected:

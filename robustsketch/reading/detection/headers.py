@@ -7,6 +7,7 @@ from enum import IntEnum
 from itertools import pairwise
 from typing import NamedTuple
 
+from robustsketch.lazy import lazy_pattern
 from robustsketch.reading.detection.head import Line
 from robustsketch.reading.fields import fold
 from robustsketch.reading.spellings import cell_text, is_missing, is_number
@@ -15,7 +16,7 @@ from robustsketch.text import decode
 MOST_ROWS_ABOVE = 30
 _ROWS_TYPED = 40
 _COLUMNS_TYPED = 200
-_NAME = re.compile(r"[^\W\d][\w ./()%#-]{0,63}")
+_NAME = lazy_pattern(r"[^\W\d][\w ./()%#-]{0,63}")
 
 
 class Row(NamedTuple):

@@ -1,25 +1,22 @@
 """One file a format. These parsers define what is right, and the scanner must agree with them."""
 
-from robustsketch.reading.formats.access import Access
-from robustsketch.reading.formats.base import Format, Layout
-from robustsketch.reading.formats.delimited import Delimited
-from robustsketch.reading.formats.fields import Fields
-from robustsketch.reading.formats.jsonl import JsonLines
-from robustsketch.reading.formats.lines import Lines
-from robustsketch.reading.formats.logfmt import Logfmt
-from robustsketch.reading.formats.regex import Regex
+from importlib import import_module
 
-FORMATS: dict[str, type[Format]] = {
-    "lines": Lines,
-    "fields": Fields,
-    "csv": Delimited,
-    "tsv": Delimited,
-    "jsonl": JsonLines,
-    "logfmt": Logfmt,
-    "access": Access,
-    "regex": Regex,
+from robustsketch.reading.formats.base import Format, Layout
+
+_FORMATS = {
+    "lines": "lines.Lines",
+    "fields": "fields.Fields",
+    "csv": "delimited.Delimited",
+    "tsv": "delimited.Delimited",
+    "jsonl": "jsonl.JsonLines",
+    "logfmt": "logfmt.Logfmt",
+    "access": "access.Access",
+    "regex": "regex.Regex",
 }
 
 
 def format_for(layout: Layout) -> Format:
-    return FORMATS[layout.format](layout)
+    module, _, name = _FORMATS[layout.format].partition(".")
+    parser: Format = getattr(import_module(f"{__name__}.{module}"), name)(layout)
+    return parser

@@ -7,12 +7,13 @@ from typing import Any
 
 import orjson
 
+from robustsketch.lazy import lazy_pattern
 from robustsketch.reading.formats.base import Cell, Format, JsonNumber, Locator, Malformed
 from robustsketch.reading.limits import DEEPEST_JSON
 from robustsketch.text import decode, encode
 
 _ABSENT = object()
-_NOT_BRACKETS = re.compile(rb'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
+_NOT_BRACKETS = lazy_pattern(rb'"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++', re.DOTALL)
 _MOST_NAMES = 2000
 
 

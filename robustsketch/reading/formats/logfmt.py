@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from robustsketch.lazy import lazy_pattern
 from robustsketch.reading.formats.base import Cell, Format, Locator, Malformed, check_width
 from robustsketch.text import decode
 
-_TOKEN = re.compile(rb'(?=[^ \t])(?:([^ \t="]++)=)?+(?:"((?:[^"\\]++|\\.)*+)(")?|([^ \t]*+))', re.DOTALL)
-_ESCAPE = re.compile(rb'\\(["\\nrt])')
+_TOKEN = lazy_pattern(rb'(?=[^ \t])(?:([^ \t="]++)=)?+(?:"((?:[^"\\]++|\\.)*+)(")?|([^ \t]*+))', re.DOTALL)
+_ESCAPE = lazy_pattern(rb'\\(["\\nrt])')
 _ESCAPED = {b"n": b"\n", b"r": b"\r", b"t": b"\t"}
 
 

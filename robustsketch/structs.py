@@ -10,7 +10,7 @@ Class = TypeVar("Class", bound=type)
 
 
 def _initialise(struct: Any, /, *in_order: Any, **named: Any) -> None:
-    declared = fields(struct)
+    declared: Any = fields(struct)
     given = dict(**dict(zip((each.name for each in declared[: len(in_order)]), in_order, strict=True)), **named)
     for each in declared:
         if (value := given.pop(each.name, each.default)) is MISSING:

@@ -10,9 +10,8 @@ from typing import Any, Unpack
 from robustsketch.bounds import families, sizes
 from robustsketch.errors import UsageError
 from robustsketch.queries.groups import GroupKey, Groups
-from robustsketch.queries.inputs import Key, Keys, as_written, key_columns
+from robustsketch.queries.inputs import Key, Keys, as_written, check_width, key_columns
 from robustsketch.queries.lemma import Count
-from robustsketch.queries.numeric import check_width
 from robustsketch.queries.sketch import Sketch
 from robustsketch.sampling.sample import KEY
 from robustsketch.sampling.sizing import Sizing, SizingOptions

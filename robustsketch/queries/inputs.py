@@ -10,6 +10,13 @@ from robustsketch.text import encode
 
 Key = str | bytes | int
 Keys = Key | Iterable[Key | None] | None
+MOST_COLUMNS = 1024
+
+
+def check_width(name: str, width: int) -> int:
+    if not 1 <= width <= MOST_COLUMNS:
+        raise UsageError(f"{name} must be from 1 to {MOST_COLUMNS}, not {width}")
+    return width
 
 
 def as_written(share: float | Fraction) -> Fraction:

@@ -18,8 +18,6 @@ from robustsketch.structs import struct
 from robustsketch.summariser import Arrays, Settings, require
 from robustsketch.text import decode
 
-MOST_COLUMNS = 1024
-
 
 @struct
 class Extent:
@@ -35,12 +33,6 @@ class Extent:
     def include(self, other: "Extent") -> None:
         self.count += other.count
         self.least, self.most = min(self.least, other.least), max(self.most, other.most)
-
-
-def check_width(name: str, width: int) -> int:
-    if not 1 <= width <= MOST_COLUMNS:
-        raise UsageError(f"{name} must be from 1 to {MOST_COLUMNS}, not {width}")
-    return width
 
 
 class NumericSketch(Sketch):

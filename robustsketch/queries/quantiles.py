@@ -10,9 +10,9 @@ from robustsketch.arrays import ArrayLike
 from robustsketch.bounds import families
 from robustsketch.bounds.families import Family
 from robustsketch.errors import UsageError
-from robustsketch.queries.inputs import Key, Keys, as_written
+from robustsketch.queries.inputs import Key, Keys, as_written, check_width
 from robustsketch.queries.lemma import Count
-from robustsketch.queries.numeric import NumericSketch, check_width
+from robustsketch.queries.numeric import NumericSketch
 from robustsketch.sampling.ranked import Ranked
 from robustsketch.sampling.sizing import Sizing, SizingOptions
 

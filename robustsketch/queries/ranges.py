@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from robustsketch.arrays import Floats
 from robustsketch.bounds import families
 from robustsketch.errors import UsageError
-from robustsketch.queries.inputs import Key, Keys
+from robustsketch.queries.inputs import Key, Keys, check_width
 from robustsketch.queries.lemma import Count
-from robustsketch.queries.numeric import NumericSketch, check_width
+from robustsketch.queries.numeric import NumericSketch
 from robustsketch.queries.shapes import Shape
 from robustsketch.sampling.sizing import Sizing, SizingOptions
 

@@ -30,8 +30,11 @@ class Texts:
     def tolist(self) -> list[bytes]:
         return texts.copy_spans(self._block, self._spans)
 
+    def only(self, rows: Places) -> "Texts":
+        return Texts(self._block, values.take(self._spans, rows))
+
     def take(self, rows: Places, /) -> list[bytes]:
-        return texts.copy_spans(self._block, values.take(self._spans, rows))
+        return self.only(rows).tolist()
 
     def codes(self, rows: Places | None, keys: Keys) -> Packed:
         """None stands for every row."""
@@ -50,15 +53,15 @@ class Unparsed:
     def __len__(self) -> int:
         return self._count
 
-    def parsed(self, rows: Places) -> memoryview | Texts:
+    def only(self, rows: Places) -> memoryview | Texts:
         return self._parse(rows)[self._index]
 
     def take(self, rows: Places, /) -> Any:
-        column = self.parsed(rows)
+        column = self.only(rows)
         return column.tolist() if isinstance(column, Texts) else column
 
     def codes(self, rows: Places, keys: Keys) -> Packed:
-        column = self.parsed(rows)
+        column = self.only(rows)
         assert isinstance(column, Texts)
         return column.codes(None, keys)
 
@@ -69,3 +72,4 @@ class Batch(NamedTuple):
     size: int
     numbers: Sequence[memoryview]
     texts: Sequence[Column]
+    thinned: bool = False

@@ -11,7 +11,7 @@ from robustsketch.reading.scanner import kernel_names
 from robustsketch.reading.scanner.native import FILTERED, MALFORMED, MISSING, USED, compile_plan
 from robustsketch.reading.selection import Selection
 from robustsketch.reading.tally import Tally
-from robustsketch.reading.workspace import Scan, Workspace
+from robustsketch.reading.workspace import NO_ROW, Scan, Workspace
 from robustsketch.sampling.loops import values
 from robustsketch.text import quote
 
@@ -35,6 +35,8 @@ class BlockParser:
         self.plan: object | None = None
         self._tally, self._source, self._strict = tally, source, strict
         self.kernel = kernel if kernel_names() else None
+        # The parser that reads the fields, which is another if this one only counts records.
+        self.reader = self
         self._planned_for: object = None
         self._replan()
 
@@ -80,11 +82,12 @@ class BlockParser:
             kept = values.places_within(verdicts, USED, USED)
             size, columns = len(kept), [memoryview(values.take(column, kept)) for column in columns]
         self.line += scan.lines
-        self._tally.used += size
+        self._tally.used += size + (scan.passed_over or 0)
         self._tally.missing += scan.missing
         self._tally.filtered += scan.filtered
         numeric = len(space.numbers)
-        return Batch(size, columns[:numeric], [Texts(block, spans) for spans in columns[numeric:]])
+        texts = [Texts(block, spans) for spans in columns[numeric:]]
+        return Batch(size, columns[:numeric], texts, thinned=scan.passed_over is not None)
 
     def read_doubts(self, block: memoryview, space: Workspace, count: int, verdicts: memoryview) -> memoryview:
         """Fills in the doubtful rows and their verdicts. Returns the block, with their text added to its end."""
@@ -92,6 +95,9 @@ class BlockParser:
         end = len(block)
         for place, start, stop, line in space.doubtful(count):
             row = self._read(bytes(block[start:stop]), line)
+            if place == NO_ROW:
+                self._tally.used += isinstance(row, Row)
+                continue
             verdicts[place] = row if isinstance(row, int) else USED
             if isinstance(row, int):
                 continue

@@ -163,10 +163,10 @@ class Reader:
         return BlockParser(selection, self.tally, name, strict=self.options.strict, kernel=self._machinery.kernel)
 
     def _digester(self, parser: BlockParser) -> Digester | None:
-        if not self.options.skim:
-            return Digester(parser)
-        # Unless they are thinned, any skimmed record may be taken, and so none can be left out of a digest.
-        return self.thinning.digester(parser) if self.thinning else None
+        if self.thinning:
+            return self.thinning.digester(parser)
+        # Any skimmed record may then be taken, and so none could be left out of a digest.
+        return None if self.options.skim else Digester(parser)
 
     def _open(self, given: Input, source: Source) -> Generator[None, None, Stream]:
         request, machinery, place = self.binder.request, self._machinery, given.place

@@ -118,9 +118,11 @@ def select(
     `marks` are the decimal marks that an earlier part of this input has given them.
     """
     selection = Selection(parser, request)
-    names = parser.field_names(records) if request.fields else []
+    all_names = cache(lambda: parser.field_names(records))
+    first_names = parser.field_names(records[:1]) if request.fields and parser.keyed else []
 
     def find(name: str, *, as_written: bool) -> tuple[Field, int]:
+        names = first_names if name in first_names else all_names()
         found = resolve(name, parser, names)
         if not found.seen:
             selection.unseen[found.label] = unknown_field(name, names)
@@ -128,7 +130,7 @@ def select(
 
     @cache
     def mark_of_other_fields() -> str | None:
-        locators = [parser.locator(place, name) for place, name in enumerate(names[:_MOST_CANDIDATES])]
+        locators = [parser.locator(place, name) for place, name in enumerate(all_names()[:_MOST_CANDIDATES])]
         return evident_mark(spellings_of(cell for column in _columns(parser, records, locators) for cell in column))
 
     def style_for(found: Field, kind: str | None = None, mark: str | None = None) -> NumberStyle:

@@ -46,10 +46,11 @@ class SkimParser(BlockParser):
         return Scan(*mark_block(self.plan, self.kernel or 0, block, start, final, limit, *outputs))
 
     def settle(self, block: memoryview, scan: Scan, space: Workspace) -> Batch:
-        if scan.records is not None:
+        if scan.passed_over is not None:
             columns = self._finish(block, space, scan.rows, scan.doubts, self.line)
-            self.line, self._tally.used = self.line + scan.lines, self._tally.used + scan.records
-            return Batch(scan.rows, [], columns)
+            self.line += scan.lines
+            self._tally.used += scan.rows + scan.passed_over
+            return Batch(scan.rows, [], columns, thinned=True)
         doubts = space.doubtful(scan.doubts)
         others = [start for _, start, stop, line in doubts if not self._is_record(block[start:stop], line)]
         starts_of, size = self._locator(block, scan, space, others), scan.rows - len(others)

@@ -1,17 +1,19 @@
-"""`--skim` on files of roughly known length: each record survives on its own with one chance, and only those are read.
+"""On files of roughly known length, each record survives on its own with one chance, and only those are handed on.
 
+That is for `--skim`, which then reads no others, and for text, of which nothing but the sample is wanted.
 Which records survive does not depend on how many came before, so each thread picks its own while they are in its
 cache. A reservoir of the survivors is a uniform sample of all the records, provided that enough survive to fill it.
 """
 
 from array import array
+from collections.abc import Sequence
+from typing import cast
 
 from robustsketch.arrays import Places
-from robustsketch.reading.batches import Batch, Unparsed
+from robustsketch.reading.batches import Batch, Texts, Unparsed
 from robustsketch.reading.blocks import Block, Buffer, Stretch
 from robustsketch.reading.digests import Digester
 from robustsketch.reading.parsing import BlockParser
-from robustsketch.reading.skimming import SkimParser
 from robustsketch.reading.workspace import Scan, Workspace
 from robustsketch.sampling.coins import Coins
 from robustsketch.sampling.samplers import Bernoulli
@@ -25,17 +27,15 @@ class Thinning:
         self._sampler = Bernoulli(rate, self._coins)
 
     def survivors(self, batch: Batch) -> Batch:
-        """A batch from a digest has been thinned already."""
-        unparsed = [column for column in batch.texts if isinstance(column, Unparsed)]
-        if not unparsed:
+        if batch.thinned:
             return batch
         if not (picks := self._sampler.offer(batch.size)):
             return Batch(0, [], [])
         rows = sum((rows for rows, _ in picks), array("q"))
-        return Batch(len(rows), [], [column.parsed(rows) for column in unparsed])
+        columns = cast("Sequence[Texts | Unparsed]", batch.texts)
+        return Batch(len(rows), [], [column.only(rows) for column in columns], thinned=True)
 
     def digester(self, parser: BlockParser) -> Digester:
-        assert isinstance(parser, SkimParser)
         return _ThinningDigester(parser, self)
 
     def gaps(self, count: int) -> Places:
@@ -43,9 +43,9 @@ class Thinning:
 
 
 class _ThinningDigester(Digester):
-    def __init__(self, parser: SkimParser, thinning: Thinning) -> None:
+    def __init__(self, parser: BlockParser, thinning: Thinning) -> None:
         super().__init__(parser.reader, thinning.rate)
-        self._framing, self._thinning = parser, thinning
+        self._framing, self._thinning = None if parser.reader is parser else parser, thinning
         # Coins that no scan has looked at, which the workspace's next stretch can use.
         self._unused: dict[Workspace, Places] = {}
 
@@ -55,7 +55,7 @@ class _ThinningDigester(Digester):
         wanted = int(self.lines_a_byte * (1.5 * self._thinning.rate * stretch.length + 3 * len(piece))) + 64
         gaps = self._unused.get(space, array("q"))
         gaps += self._thinning.gaps(max(wanted - len(gaps), 0))
-        outputs = space.marks(piece), space.picks, space.verdicts
-        block, scan = self._digest(stretch, buffer, space, ascii_only, self._framing.plan, gaps, *outputs)
+        skim = (self._framing.plan, space.marks(piece), space.picks, space.verdicts) if self._framing else ()
+        block, scan = self._digest(stretch, buffer, space, ascii_only, gaps, *skim)
         self._unused[space] = gaps[scan.gaps_used :]
         return block, scan

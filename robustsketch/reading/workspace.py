@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from struct import Struct
 from typing import Any, NamedTuple
 
+NO_ROW = -1
 _MOST_CELLS = 1 << 21
 # A doubtful record's row, start, newline and line.
 _DOUBT = Struct("4i")
@@ -53,7 +54,7 @@ class Workspace:
 
 
 class Scan(NamedTuple):
-    """What a scan settled. Each doubtful record has a row set aside, and an entry in the workspace."""
+    """What a scan settled. Each doubtful record has an entry in the workspace, and a row set aside or else NO_ROW."""
 
     stop: int
     rows: int
@@ -62,6 +63,6 @@ class Scan(NamedTuple):
     missing: int
     filtered: int
     surely_ascii: bool = False
-    # Set only if the rows are those that survived thinning.
-    records: int | None = None
+    # Set only if the rows are those that survived thinning: how many other records count as used.
+    passed_over: int | None = None
     gaps_used: int = 0

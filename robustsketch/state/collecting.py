@@ -100,7 +100,8 @@ class Collector:
         sketch = self._task.empty_sketch(self._context.found)
         self._give_coins(sketch)
         count = forecast.at_least() if forecast else 0
-        if forecast and not forecast.exact and self._task.options.skim and (rate := sketch._survival_rate(count)) < 1:
+        sample_is_all = self._task.options.skim or not self._context.found.numbers
+        if forecast and not forecast.exact and sample_is_all and (rate := sketch._survival_rate(count)) < 1:
             from robustsketch.reading.thinning import Thinning
 
             self.reader.thinning = Thinning(rate)

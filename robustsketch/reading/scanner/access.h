@@ -70,14 +70,30 @@ INLINE bool find_three_spaces(const u8 *at, const u8 *end, const u8 *spaces[3]) 
     return true;
 }
 
+/* Nearly every line has no ident and no user, and a time of the usual length. One comparison shows that, and the search
+ * for the request's end need not wait for it. */
+INLINE bool has_usual_start(const u8 *start, const u8 *end, const u8 *spaces[3], const u8 **bracket) {
+    static const u8 usual[32] = " - - []]]]]]]]]]]]]]]]]]]]]]]]]]";
+    if (end) return false;
+    uint64_t first_spaces = 0, same = 0;
+    for (int i = 0; i < 32; i += LANE) first_spaces |= lane_bits(lane_equal(lane_load(start + i), ' ')) << i;
+    const u8 *space = start + lowest_bit(first_spaces | (uint64_t)1 << 32);
+    for (int i = 0; i < 32; i += LANE) same |= lane_bits(lane_same(lane_load(space + i), lane_load(usual + i))) << i;
+    for (int i = 0; i < 3; i++) spaces[i] = space + 2 * i;
+    *bracket = space + 32;
+    return same == 0x3f && **bracket == ']' && space != start;
+}
+
 /* `last` is the furthest field that is wanted. */
 INLINE Verdict split_access(const Plan *plan, const int last, int cell_count, const u8 *start, const u8 *stop,
                             const u8 *end, Cell *cells) {
     enum { ROOM = 128 };
-    const u8 *spaces[3];
+    const u8 *spaces[3], *bracket;
     bool escaped;
-    if (unlikely(!find_three_spaces(start, end, spaces) || spaces[2] >= stop || spaces[2][1] != '[')) return DOUBTFUL;
-    const u8 *bracket = find_before(spaces[2] + 1, stop, end, ']', ']');
+    if (unlikely(!has_usual_start(start, end, spaces, &bracket))) {
+        if (!find_three_spaces(start, end, spaces) || spaces[2] >= stop || spaces[2][1] != '[') return DOUBTFUL;
+        bracket = find_before(spaces[2] + 1, stop, end, ']', ']');
+    }
     if (unlikely(stop - bracket < 8 || (load_word(bracket) & 0xffffff) != (']' | ' ' << 8 | '"' << 16)))
         return DOUBTFUL;
     const u8 *quote = closing_quote(bracket + 3, stop, end, &escaped);

@@ -9,7 +9,7 @@
 
 #include "survivors.h"
 
-enum { SHORT_TEXT = 16, TAIL_BYTES = 512 };
+enum { CACHE_LINE = 64, SHORT_TEXT = 16, TAIL_BYTES = 512 };
 
 typedef struct {
     int fd;
@@ -49,24 +49,27 @@ static void copy_texts(const Plan *plan, const Scan *before, const Scan *scan, D
 }
 
 /* Stops short at whatever it cannot take: a long record, a failed read, or too little room. `thinning` may be NULL. */
-static void digest_stretch(const Kernel *kernel, const Plan *plan, Thinning *thinning, Stretch *stretch, u8 *piece,
-                           size_t piece_bytes, Scan *scan, Digest *digest) {
-    const size_t most_a_piece = ((size_t)plan->text_count + 1) * piece_bytes + SHORT_TEXT + TAIL_BYTES;
+static void digest_stretch(const Kernel *kernel, const Plan *plan, Thinning *thinning, Stretch *stretch, u8 *buffer,
+                           size_t buffer_bytes, Scan *scan, Digest *digest) {
+    const size_t most_a_piece = ((size_t)plan->text_count + 1) * buffer_bytes + SHORT_TEXT + TAIL_BYTES;
     u8 tail[TAIL_BYTES];
     size_t tail_length = 0;
     while (stretch->at < stretch->end && digest->room - digest->length >= most_a_piece) {
-        const off_t left = stretch->end - stretch->at, most = (off_t)(piece_bytes - SHORT_TEXT);
+        const off_t left = stretch->end - stretch->at, most = (off_t)(buffer_bytes - CACHE_LINE - SHORT_TEXT);
+        /* The kernel copies faster if the two sides lie alike in their cache lines. */
+        u8 *const piece = buffer + stretch->at % CACHE_LINE;
         ssize_t count = pread(stretch->fd, piece, (size_t)(left < most ? left : most), stretch->at);
         while (count > 0 && piece[count - 1] != '\n') count--;
         if (count <= 0) break;
         scan->block = scan->at = piece;
         scan->end = piece + count;
         const Scan before = *scan;
-        if (thinning)
+        if (thinning && thinning->framing)
             scan_survivors(kernel, plan, thinning, scan);
         else
             kernel->scan(plan, scan);
         if (stretch->ascii_only && scan->past_ascii) *scan = before;
+        if (thinning && !thinning->framing) keep_survivors(plan, thinning, &before, scan);
         const size_t taken = (size_t)(scan->at - piece), fresh = taken < TAIL_BYTES ? taken : TAIL_BYTES;
         if (!taken) break;
         copy_texts(plan, &before, scan, digest);

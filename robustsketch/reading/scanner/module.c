@@ -89,27 +89,29 @@ static bool are_gaps(const Py_buffer *gaps) {
     return true;
 }
 
-/* Returns the bytes of the file that were taken; the scan, whose `stop` is the digest's length; and, for the last five
- * arguments, the records that were thinned and the gaps that were looked at. */
+/* Returns the bytes of the file that were taken; the scan, whose `stop` is the digest's length; the records that were
+ * passed over; and the gaps that were looked at. With `gaps` it thins, and with the four arguments after that it skims.
+ */
 static PyObject *digest_file(PyObject *Py_UNUSED(self), PyObject *args) {
     PyObject *capsule, *framing = NULL, *result = NULL;
     Py_buffer piece, room, numbers, spans, doubts, gaps = {0}, marks = {0}, picks = {0}, verdicts = {0};
     long long position;
     const Kernel *kernel;
     int fd, length, ascii_only, capacity;
-    if (!PyArg_ParseTuple(args, "OO&(iLi)pw*w*iw*w*w*|Ow*w*w*w*", &capsule, kernel_at, &kernel, &fd, &position, &length,
-                          &ascii_only, &piece, &room, &capacity, &doubts, &numbers, &spans, &framing, &gaps, &marks,
+    if (!PyArg_ParseTuple(args, "OO&(iLi)pw*w*iw*w*w*|w*Ow*w*w*", &capsule, kernel_at, &kernel, &fd, &position, &length,
+                          &ascii_only, &piece, &room, &capacity, &doubts, &numbers, &spans, &gaps, &framing, &marks,
                           &picks, &verdicts))
         return NULL;
     const Plan *plan = PyCapsule_GetPointer(capsule, "plan");
     Thinning thinning = {plan && framing ? PyCapsule_GetPointer(framing, "plan") : NULL, marks.buf, picks.buf, gaps.buf,
                          (size_t)gaps.len / 8};
-    if (plan && ((piece.len > SHORT_TEXT && room.len < INT32_MAX / 2) || refuse("buffer")) &&
+    if (plan && ((piece.len > CACHE_LINE + SHORT_TEXT && room.len < INT32_MAX / 2) || refuse("buffer")) &&
         has_room(&doubts, capacity, 16, 4) && has_room(&numbers, capacity, 8 * plan->number_count, 8) &&
         has_room(&spans, capacity, 8 * plan->text_count, 4) &&
-        (!framing || (thinning.framing && has_room(&gaps, 1, 8, 8) && are_gaps(&gaps) &&
-                      has_room(&marks, piece.len / 64 + 1, 8, 8) && has_room(&picks, capacity, 4, 4) &&
-                      has_room(&verdicts, capacity, 1, 1)))) {
+        (!gaps.obj ||
+         (has_room(&gaps, 1, 8, 8) && are_gaps(&gaps) && (framing || !plan->number_count || refuse("plan")))) &&
+        (!framing || (thinning.framing && has_room(&marks, piece.len / 64 + 1, 8, 8) &&
+                      has_room(&picks, capacity, 4, 4) && has_room(&verdicts, capacity, 1, 1)))) {
         Stretch stretch = {fd, position, position + length, ascii_only};
         Digest digest = {room.buf, 0, (size_t)room.len};
         Scan scan = scan_of(&piece, 0, false, INT32_MAX, capacity, &doubts);
@@ -117,10 +119,10 @@ static PyObject *digest_file(PyObject *Py_UNUSED(self), PyObject *args) {
         scan.spans = spans.buf;
         scan.verdicts = verdicts.buf;
         Py_BEGIN_ALLOW_THREADS
-        digest_stretch(kernel, plan, framing ? &thinning : NULL, &stretch, piece.buf, (size_t)piece.len, &scan,
+        digest_stretch(kernel, plan, gaps.obj ? &thinning : NULL, &stretch, piece.buf, (size_t)piece.len, &scan,
                        &digest);
         Py_END_ALLOW_THREADS
-        result = Py_BuildValue("LNnn", (long long)stretch.at - position, outcome(&scan), (Py_ssize_t)scan.records,
+        result = Py_BuildValue("LNnn", (long long)stretch.at - position, outcome(&scan), (Py_ssize_t)scan.passed_over,
                                gaps.len / 8 - (Py_ssize_t)thinning.gaps_left + 1);
     }
     RELEASE(&piece, &room, &numbers, &spans, &doubts, &gaps, &marks, &picks, &verdicts);

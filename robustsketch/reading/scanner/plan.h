@@ -124,8 +124,8 @@ typedef struct {
     const int32_t *picks;
     u8 *verdicts;
     size_t rows, doubt_count, lines, missing, filtered;
-    size_t records;  /* if only those that survive thinning get a row */
-    bool past_ascii; /* set if a byte that was passed is not ASCII, and perhaps for one just beyond */
+    size_t passed_over; /* records that count as used, but did not survive thinning */
+    bool past_ascii;    /* set if a byte that was passed is not ASCII, and perhaps for one just beyond */
 } Scan;
 
 typedef struct {

@@ -1,15 +1,54 @@
-/* For --skim on a file: counting a piece's records, and reading only those that survive thinning.py's coins. */
+/* Leaving out the records of a piece that do not survive thinning.py's coins. With --skim they are not even read. */
 #pragma once
 
 #include "plan.h"
 
+enum { NO_ROW = -1 };
+
 typedef struct {
-    const Plan *framing;
-    uint64_t *marks; /* room for a bit for each byte of a piece */
-    int32_t *picks;  /* room for the scan's capacity */
-    int64_t *gaps;   /* how many records on each next survivor is; they are overwritten as they are used */
+    const Plan *framing; /* NULL unless it is skimmed, and then so are the next two */
+    uint64_t *marks;     /* room for a bit for each byte of a piece */
+    int32_t *picks;      /* room for the scan's capacity */
+    int64_t *gaps;       /* how many records on each next survivor is; they are overwritten as they are used */
     size_t gaps_left;
 } Thinning;
+
+/* Of the next `records`, which are fewer than the gaps that are left. Their ranks are put where their gaps were. */
+static size_t rank_survivors(Thinning *thinning, size_t records, const int64_t **ranks) {
+    int64_t *gap = thinning->gaps, rank = -1;
+    for (; *gap < (int64_t)records - rank; gap++) *gap = rank += *gap;
+    *gap -= (int64_t)records - 1 - rank;
+    const size_t survivors = (size_t)(gap - thinning->gaps);
+    *ranks = thinning->gaps;
+    thinning->gaps = gap;
+    thinning->gaps_left -= survivors;
+    return survivors;
+}
+
+/* Thins the rows that were added since `before`, which have text only. A doubtful record stays, to be counted, but
+ * loses its row unless it survives. As below, the piece is given up only before its coins are looked at. */
+static void keep_survivors(const Plan *plan, Thinning *thinning, const Scan *before, Scan *scan) {
+    const size_t first = before->rows, records = scan->rows - first;
+    const int64_t *ranks;
+    if (records >= thinning->gaps_left) {
+        *scan = *before;
+        return;
+    }
+    const size_t survivors = rank_survivors(thinning, records, &ranks);
+    for (size_t column = 0; column < (size_t)plan->text_count; column++) {
+        int32_t *const spans = scan->spans + 2 * (column * scan->capacity + first);
+        for (size_t i = 0; i < survivors; i++) memmove(spans + 2 * i, spans + 2 * ranks[i], 2 * sizeof *spans);
+    }
+    scan->rows = first + survivors;
+    scan->passed_over += records - survivors;
+    for (size_t i = before->doubt_count, next = 0; i < scan->doubt_count; i++) {
+        const int64_t rank = scan->doubts[4 * i] - (int64_t)first;
+        while (next < survivors && ranks[next] < rank) next++;
+        const bool survives = next < survivors && ranks[next] == rank;
+        scan->doubts[4 * i] = survives ? (int32_t)(first + next) : NO_ROW;
+        scan->passed_over -= !survives;
+    }
+}
 
 static void number_doubts(const Scan *before, Scan *scan) {
     const u8 *at = scan->block;
@@ -38,13 +77,8 @@ static void scan_survivors(const Kernel *kernel, const Plan *plan, Thinning *thi
     kernel->mark(thinning->framing, &count);
     if (count.doubt_count || count.rows > scan->capacity - scan->rows || count.rows >= thinning->gaps_left) return;
 
-    int64_t *const ranks = thinning->gaps, *gap = ranks, rank = -1;
-    for (const int64_t records = (int64_t)count.rows; *gap < records - rank; gap++) *gap = rank += *gap;
-    *gap -= (int64_t)count.rows - 1 - rank;
-    const size_t survivors = (size_t)(gap - ranks);
-    thinning->gaps = gap;
-    thinning->gaps_left -= survivors;
-
+    const int64_t *ranks;
+    const size_t survivors = rank_survivors(thinning, count.rows, &ranks);
     kernel->locate_marks(thinning->marks, words, ranks, survivors, thinning->picks + scan->rows);
     scan->picks = thinning->picks;
     scan->record_limit = scan->rows + survivors;
@@ -52,7 +86,7 @@ static void scan_survivors(const Kernel *kernel, const Plan *plan, Thinning *thi
     kernel->scan(plan, scan);
     number_doubts(&before, scan);
     scan->at = count.at;
-    scan->records += count.rows;
+    scan->passed_over += count.rows - survivors;
     scan->lines = before.lines + count.lines;
     scan->past_ascii |= count.past_ascii;
 }

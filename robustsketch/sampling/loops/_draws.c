@@ -27,10 +27,32 @@ static bool is_rate(double rate) { return rate > 1e-300 || refuse("rate"); }
 
 static int64_t gap_after(double failures) { return failures < 0x1p62 ? (int64_t)failures + 1 : NEVER; }
 
+/* 0 if the coin's first 16 bits do not settle it. */
+static inline int64_t coarse_gap(int coin, double scale) {
+    const double failures = log((coin + 1) * 0x1p-16) * scale;
+    const int64_t gap = gap_after(failures);
+    return ((double)gap - failures) * coin > -1.001 * scale ? gap : 0;
+}
+
+/* At a high rate, most coins share their gap with all that have the same first byte, which spares the logarithm. */
+static Py_ssize_t fill_coarse_gaps(PyObject *coarse, Py_ssize_t count, double scale, int64_t *gaps) {
+    int64_t by_first_byte[256] = {0};
+    Py_ssize_t unsure = 0;
+    for (int byte = 0; byte < 256 && count > 2048 && scale > -30; byte++) {
+        const int64_t gap = coarse_gap(256 * byte, scale);
+        by_first_byte[byte] = gap == coarse_gap(256 * byte + 255, scale) ? gap : 0;
+    }
+    for (Py_ssize_t i = 0; i < count; i++) {
+        const int coin = (int)coin_at(coarse, i, 2);
+        if (!(gaps[i] = by_first_byte[coin / 256])) unsure += !(gaps[i] = coarse_gap(coin, scale));
+    }
+    return unsure;
+}
+
 static PyObject *gaps(PyObject *Py_UNUSED(self), PyObject *args) {
     PyObject *coins;
     double rate;
-    Py_ssize_t count, unsure = 0;
+    Py_ssize_t count;
     int64_t *gaps = NULL;
     if (!PyArg_ParseTuple(args, "Odn", &coins, &rate, &count) || !is_rate(rate)) return NULL;
     PyObject *result = new_array('q', count, &gaps);
@@ -40,13 +62,7 @@ static PyObject *gaps(PyObject *Py_UNUSED(self), PyObject *args) {
     const double scale = 1 / log1p(-rate);
     PyObject *coarse = throw_coins(coins, count, 2);
     PyThreadState *state = begin_loop(count);
-    for (Py_ssize_t i = 0; coarse && i < count; i++) {
-        const double coin = (double)(int)coin_at(coarse, i, 2), failures = log((coin + 1) * 0x1p-16) * scale;
-        const int64_t gap = gap_after(failures);
-        const bool sure = ((double)gap - failures) * coin > -1.001 * scale;
-        gaps[i] = sure ? gap : 0;
-        unsure += !sure;
-    }
+    const Py_ssize_t unsure = coarse ? fill_coarse_gaps(coarse, count, scale, gaps) : 0;
     end_loop(state);
     PyObject *fine = coarse ? throw_coins(coins, unsure, 8) : NULL;
     for (Py_ssize_t i = 0, used = 0; fine && used < unsure; i++)

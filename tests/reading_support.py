@@ -128,12 +128,11 @@ def record(random, layout, value):
         return " ".join([word()] * random.randint(0, 1) + pairs)
     if layout.format == "access":
         request = random.choice([f"GET {word()} HTTP/1.1"] * 4 + ["-", "GET /a", "GET  HTTP/1.0", "GET HTTP/1.1"])
-        client = random.choice(["10.0.0.1"] * 3 + ["2001:db8:85a3:1234:5678:8a2e:370:7334"])
+        client = random.choice(["10.0.0.1"] * 5 + ["2001:db8:85a3:1234:5678:8a2e:370:7334"[: random.randint(30, 37)]])
+        user, day = random.choice(["-"] * 5 + ["a b"]), random.choice(["01"] * 8 + ["1", "001", "0]"])
         tail = [json.dumps(word()) for _ in range(random.choice([0, 1, 2, 2, 2, 3]))]
         tail += random.choices([value(), f"a={logfmt_value()}", ":"], [5, 5, 1], k=random.randint(0, 2))
-        start = (
-            f'{client} - {random.choice(["-", "-", "-", "a b"])} [1/Jan/2026:00:00:00 +0000] "{request}" 200 {value()}'
-        )
+        start = f'{client} - {user} [{day}/Jan/2026:00:00:00 +0000] "{request}" 200 {value()}'
         return " ".join([start, *tail])
     cells = [value(), word() * random.choice([1, 1, 1, 40]), value(), word()][: random.choice([2, 3, 3, 3, 3, 3, 3, 4])]
     return layout.delimiter.join(quoted(random, cell, layout.delimiter) for cell in cells)

@@ -70,37 +70,60 @@ INLINE bool find_three_spaces(const u8 *at, const u8 *end, const u8 *spaces[3]) 
     return true;
 }
 
-/* Nearly every line has no ident and no user, and a time of the usual length. One comparison shows that, and the search
- * for the request's end need not wait for it. */
-INLINE bool has_usual_start(const u8 *start, const u8 *end, const u8 *spaces[3], const u8 **bracket) {
-    static const u8 usual[32] = " - - []]]]]]]]]]]]]]]]]]]]]]]]]]";
-    if (end) return false;
-    uint64_t first_spaces = 0, same = 0;
-    for (int i = 0; i < 32; i += LANE) first_spaces |= lane_bits(lane_equal(lane_load(start + i), ' ')) << i;
-    const u8 *space = start + lowest_bit(first_spaces | (uint64_t)1 << 32);
-    for (int i = 0; i < 32; i += LANE) same |= lane_bits(lane_same(lane_load(space + i), lane_load(usual + i))) << i;
-    for (int i = 0; i < 3; i++) spaces[i] = space + 2 * i;
-    *bracket = space + 32;
-    return same == 0x3f && **bracket == ']' && space != start;
+INLINE bool opens_request(const u8 *bracket) { return (load_word(bracket) & 0xffffff) == (']' | ' ' << 8 | '"' << 16); }
+
+/* A quote, a space, three digits and a space, then the size's first byte. */
+INLINE bool closes_request(const u8 *quote, const u8 *stop) {
+    if (stop - quote < 7) return false;
+    const uint64_t status = load_word(quote) ^ 0x203030302022;
+    return !((status | (status + 0x0606060000)) & 0xfff0f0f0ffff) && quote[6] > ' ';
+}
+
+/* What divides a line's fields, up to the end of its request. */
+typedef struct {
+    const u8 *spaces[3], *bracket, *quote;
+} Head;
+
+INLINE bool find_head(const u8 *start, const u8 *stop, const u8 *end, Head *head) {
+    bool escaped;
+    if (!find_three_spaces(start, end, head->spaces) || head->spaces[2] >= stop || head->spaces[2][1] != '[')
+        return false;
+    head->bracket = find_before(head->spaces[2] + 1, stop, end, ']', ']');
+    if (stop - head->bracket < 8 || !opens_request(head->bracket)) return false;
+    head->quote = closing_quote(head->bracket + 3, stop, end, &escaped);
+    return head->quote && closes_request(head->quote, stop);
+}
+
+/* Nearly every line has a short host, no ident, no user, a time of the usual length and no backslash in its request.
+ * The next three functions find such a head more quickly, in a line that has a margin after it. */
+enum { USUAL = 32 };
+
+INLINE const u8 *usual_space(const u8 *start) {
+    uint64_t spaces = (uint64_t)1 << USUAL;
+    for (int i = 0; i < USUAL; i += LANE) spaces |= lane_bits(lane_equal(lane_load(start + i), ' ')) << i;
+    return start + lowest_bit(spaces);
+}
+
+/* It is the line's usual quote only if it closes a request. */
+INLINE const u8 *usual_quote(const u8 *space, const u8 *newline) {
+    /* The first six bytes must be these, and no other may be. */
+    static const u8 between[USUAL + 1] = " - - []]]]]]]]]]]]]]]]]]]]]]]]]]";
+    uint64_t same = 0;
+    for (int i = 0; i < USUAL; i += LANE)
+        same |= lane_bits(lane_same(lane_load(space + i), lane_load(between + i))) << i;
+    if (unlikely(same != 0x3f || !opens_request(space + USUAL))) return newline;
+    return find_before(space + USUAL + 3, newline, NULL, '"', '\\');
+}
+
+INLINE Head usual_head(const u8 *space, const u8 *quote) {
+    return (Head){{space, space + 2, space + 4}, space + USUAL, quote};
 }
 
 /* `last` is the furthest field that is wanted. */
-INLINE Verdict split_access(const Plan *plan, const int last, int cell_count, const u8 *start, const u8 *stop,
-                            const u8 *end, Cell *cells) {
+INLINE Verdict split_access(const Plan *plan, const int last, int cell_count, const u8 *start, const Head *head,
+                            const u8 *stop, const u8 *end, Cell *cells) {
     enum { ROOM = 128 };
-    const u8 *spaces[3], *bracket;
-    bool escaped;
-    if (unlikely(!has_usual_start(start, end, spaces, &bracket))) {
-        if (!find_three_spaces(start, end, spaces) || spaces[2] >= stop || spaces[2][1] != '[') return DOUBTFUL;
-        bracket = find_before(spaces[2] + 1, stop, end, ']', ']');
-    }
-    if (unlikely(stop - bracket < 8 || (load_word(bracket) & 0xffffff) != (']' | ' ' << 8 | '"' << 16)))
-        return DOUBTFUL;
-    const u8 *quote = closing_quote(bracket + 3, stop, end, &escaped);
-    if (unlikely(!quote || stop - quote < 7)) return DOUBTFUL;
-    /* A space, three digits and a space, then the size's first byte. */
-    uint64_t status = load_word(quote) ^ 0x203030302000;
-    if (unlikely((status | (status + 0x0606060000)) & 0xfff0f0f0ff00) || unlikely(is_blank(quote[6]))) return DOUBTFUL;
+    const u8 *const *spaces = head->spaces, *bracket = head->bracket, *quote = head->quote;
     if (last == HOST) {
         cells[0] = (Cell){start, spaces[0], false};
         return USED;

@@ -18,7 +18,11 @@ INLINE void split_line(const Plan *plan, const Format format, const int cell_cou
         if (format == LINES) cells[0] = (Cell){start, stop, false};
         if (format == FIELDS) verdict = split_fields(plan, cell_count, start, stop, end, cells);
         if (format == LOGFMT) verdict = split_logfmt(plan, cell_count, start, stop, end, cells);
-        if (format == ACCESS) verdict = split_access(plan, last, cell_count, start, stop, end, cells);
+        Head head;
+        if (format == ACCESS)
+            verdict = find_head(start, stop, end, &head)
+                          ? split_access(plan, last, cell_count, start, &head, stop, end, cells)
+                          : DOUBTFUL;
     }
     set_row(plan, cell_count, block, sheet, row, verdict, cells);
 }
@@ -41,12 +45,35 @@ INLINE int frame_lines(const Scan *scan, int most, const int at_once, Sheet *she
     return roomy;
 }
 
+/* Each search waits for the one before it, so each has a loop of its own, in which many lines are worked on at once. */
+INLINE void split_access_rows(const Plan *plan, const int cell_count, const int last, const u8 *block, int count,
+                              Sheet *sheet) {
+    const u8 *spaces[MOST_ROWS], *quotes[MOST_ROWS];
+    const int32_t *const starts = sheet->starts, *const nexts = sheet->nexts;
+    for (int row = 0; row < count; row++) spaces[row] = usual_space(block + starts[row]);
+    for (int row = 0; row < count; row++) quotes[row] = usual_quote(spaces[row], block + nexts[row] - 1);
+    for (int row = 0; row < count; row++) {
+        const u8 *start = block + starts[row], *stop = text_stop(start, block + nexts[row] - 1);
+        if (likely(closes_request(quotes[row], stop) && (int8_t)*start > '#' && stop[-1] > '\r')) {
+            const Head head = usual_head(spaces[row], quotes[row]);
+            Cell cells[MOST_CELLS];
+            const Verdict verdict = split_access(plan, last, cell_count, start, &head, stop, NULL, cells);
+            set_row(plan, cell_count, block, sheet, row, verdict, cells);
+        } else {
+            split_line(plan, ACCESS, cell_count, last, block, NULL, sheet, row);
+        }
+    }
+}
+
 INLINE void split_lines(const Plan *plan, const Format format, const int cell_count, const int last, const Scan *scan,
                         int most, Sheet *sheet) {
     const u8 *const block = scan->block;
-    int row = 0, roomy = frame_lines(scan, most, format == ACCESS ? 1 : format == LOGFMT ? 2 : 4, sheet);
-    for (; row < roomy; row++) split_line(plan, format, cell_count, last, block, NULL, sheet, row);
-    for (; row < sheet->count; row++) split_line_carefully(plan, scan, sheet, row);
+    const int roomy = frame_lines(scan, most, format == ACCESS ? 1 : format == LOGFMT ? 2 : 4, sheet);
+    if (format == ACCESS)
+        split_access_rows(plan, cell_count, last, block, roomy, sheet);
+    else
+        for (int row = 0; row < roomy; row++) split_line(plan, format, cell_count, last, block, NULL, sheet, row);
+    for (int row = roomy; row < sheet->count; row++) split_line_carefully(plan, scan, sheet, row);
 }
 
 static __attribute__((noinline)) void split_matched_lines(const Plan *plan, const Scan *scan, int most, Sheet *sheet) {

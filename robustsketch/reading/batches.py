@@ -31,14 +31,14 @@ class Texts:
         return texts.copy_spans(self._block, self._spans)
 
     def only(self, rows: Places) -> "Texts":
-        return Texts(self._block, values.take(self._spans, rows))
+        """The rows rise, so if there are as many as it has, they are all of them."""
+        return self if len(rows) == len(self) else Texts(self._block, values.take(self._spans, rows))
 
     def take(self, rows: Places, /) -> list[bytes]:
         return self.only(rows).tolist()
 
-    def codes(self, rows: Places | None, keys: Keys) -> Packed:
-        """None stands for every row."""
-        return keys.code_spans(self._block, self._spans if rows is None else values.take(self._spans, rows))
+    def codes(self, keys: Keys) -> Packed:
+        return keys.code_spans(self._block, self._spans)
 
 
 Columns = list[memoryview | Texts]
@@ -59,11 +59,6 @@ class Unparsed:
     def take(self, rows: Places, /) -> Any:
         column = self.only(rows)
         return column.tolist() if isinstance(column, Texts) else column
-
-    def codes(self, rows: Places, keys: Keys) -> Packed:
-        column = self.only(rows)
-        assert isinstance(column, Texts)
-        return column.codes(None, keys)
 
 
 class Batch(NamedTuple):

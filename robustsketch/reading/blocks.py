@@ -58,6 +58,10 @@ class Blocks:
         """The stream's offset just past the last block."""
         return self._end
 
+    @property
+    def is_of_file(self) -> bool:
+        return isinstance(self._stream, Source) and self._stream.regular
+
     def anew(self, stream: Stream, offset: int) -> "Blocks":
         return Blocks(stream, self.block_bytes, offset, self._finished)
 

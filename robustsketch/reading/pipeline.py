@@ -133,8 +133,8 @@ class _Workers:
             continue
 
     def _lend_a_hand(self) -> bool:
-        """False if that would mean waiting for another thread."""
-        if not self._turn.acquire(blocking=False):
+        """False if that would mean waiting long for another thread. A turn at a file is over at once."""
+        if not self._turn.acquire(blocking=self._blocks.is_of_file):
             return False
         try:
             slot = self._free.get_nowait()

@@ -31,8 +31,8 @@ def taken(column: Any, rows: Places) -> Any:
 
 
 def _codes(column: Any, rows: Places, keys: Keys) -> Any:
-    """Text that is still in its block has `codes`, and need not be copied."""
-    return column.codes(rows, keys) if hasattr(column, "codes") else keys.code_keys(column.take(rows).tolist())
+    """Text that is still in its block has `only`, and need not be copied."""
+    return column.only(rows).codes(keys) if hasattr(column, "only") else keys.code_keys(column.take(rows).tolist())
 
 
 def _written(kept: Any, slots: Places | None, new: Any) -> Any:

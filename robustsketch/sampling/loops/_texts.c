@@ -36,25 +36,35 @@ typedef struct {
 /* Python's own hash of bytes. It is keyed for each process, so keys cannot be crafted to collide. */
 static Py_hash_t (*hash_bytes)(const void *, Py_ssize_t);
 
-static bool span_at(const Py_buffer *block, const Py_buffer *spans, Py_ssize_t row, Text *text) {
-    int32_t span[2];
+static inline Text span_at(const Py_buffer *block, const Py_buffer *spans, Py_ssize_t row) {
+    uint32_t span[2];
     memcpy(span, (const char *)spans->buf + sizeof span * (size_t)row, sizeof span);
-    if (span[0] < 0 || span[0] > span[1] || span[1] > block->len) return refuse("span");
-    *text = (Text){(const char *)block->buf + span[0], (size_t)(span[1] - span[0])};
-    return true;
+    return (Text){(const char *)block->buf + span[0], span[1] - span[0]};
+}
+
+static bool lie_within(const Py_buffer *block, const Py_buffer *spans) {
+    const uint32_t length = block->len < INT32_MAX ? (uint32_t)block->len : INT32_MAX;
+    uint32_t span[2], faults = 0;
+    for (Py_ssize_t at = 0; at + 8 <= spans->len; at += 8) {
+        memcpy(span, (const char *)spans->buf + at, sizeof span);
+        faults |= (span[0] > span[1]) | (span[1] > length);
+    }
+    return !faults || refuse("span");
 }
 
 static Text key_at(const KeyTable *table, size_t code) {
     return (Text){table->text + table->ends[code], table->ends[code + 1] - table->ends[code]};
 }
 
+/* The functions from here to code_rows need no GIL, and fail only for lack of memory. */
+
 /* Puts the keys in new slots. `numbers`, if given, renumbers them, and drops those that it maps to 0. */
 static bool make_slots(KeyTable *table, size_t slot_count, const uint32_t *numbers) {
     size_t *ends =
-        slot_count <= (size_t)1 << 31 ? PyMem_Realloc(table->ends, (slot_count / 2 + 1) * sizeof *ends) : NULL;
-    Slot *slots = ends ? PyMem_Calloc(slot_count, sizeof *slots) : NULL;
+        slot_count <= (size_t)1 << 31 ? PyMem_RawRealloc(table->ends, (slot_count / 2 + 1) * sizeof *ends) : NULL;
+    Slot *slots = ends ? PyMem_RawCalloc(slot_count, sizeof *slots) : NULL;
     if (ends) table->ends = ends;
-    if (!slots) return PyErr_NoMemory();
+    if (!slots) return false;
     for (size_t i = 0; i < table->slot_count; i++) {
         Slot slot = table->slots[i];
         if (numbers) slot.number = numbers[slot.number];
@@ -63,7 +73,7 @@ static bool make_slots(KeyTable *table, size_t slot_count, const uint32_t *numbe
         while (slots[place].number) place = (place + 1) & (slot_count - 1);
         slots[place] = slot;
     }
-    PyMem_Free(table->slots);
+    PyMem_RawFree(table->slots);
     table->slots = slots;
     table->slot_count = slot_count;
     return true;
@@ -72,8 +82,8 @@ static bool make_slots(KeyTable *table, size_t slot_count, const uint32_t *numbe
 static bool make_room(KeyTable *table, size_t length) {
     size_t needed = table->ends[table->count] + length;
     if (needed <= table->text_room && table->text) return true;
-    char *text = PyMem_Realloc(table->text, needed + needed / 2);
-    if (!text) return PyErr_NoMemory();
+    char *text = PyMem_RawRealloc(table->text, needed + needed / 2);
+    if (!text) return false;
     table->text = text;
     table->text_room = needed + needed / 2;
     return true;
@@ -138,9 +148,8 @@ static bool code_rows(KeyTable *table, const Py_buffer *block, const Py_buffer *
         int32_t found[AT_ONCE];
         int waiting = 0;
         for (; row < count && waiting < AT_ONCE; row++) {
-            if (row + AT_ONCE < count && !span_at(block, spans, row + AT_ONCE, &texts[waiting])) return false;
-            if (row + AT_ONCE < count) __builtin_prefetch(texts[waiting].start);
-            if (!span_at(block, spans, row, &texts[waiting])) return false;
+            if (row + AT_ONCE < count) __builtin_prefetch(span_at(block, spans, row + AT_ONCE).start);
+            texts[waiting] = span_at(block, spans, row);
             Short key = {0};
             Recent *place = recent_place(table, texts[waiting], end, &key);
             if (place && place->key.head == key.head && place->key.tail == key.tail) {
@@ -164,9 +173,12 @@ static PyObject *code_spans(KeyTable *table, PyObject *args) {
     Py_buffer block, spans;
     int32_t *codes = NULL;
     if (!PyArg_ParseTuple(args, "y*y*", &block, &spans)) return NULL;
-    if (!table->recent) table->recent = PyMem_Calloc(1 << RECENT_BITS, sizeof *table->recent);
-    PyObject *result = table->recent ? new_array('i', spans.len / 8, &codes) : PyErr_NoMemory();
-    if (result && !code_rows(table, &block, &spans, codes)) Py_CLEAR(result);
+    if (!table->recent) table->recent = PyMem_RawCalloc(1 << RECENT_BITS, sizeof *table->recent);
+    PyObject *result = lie_within(&block, &spans) ? new_array('i', spans.len / 8, &codes) : NULL;
+    PyThreadState *state = begin_loop(spans.len / 4);
+    const bool coded = result && table->recent && code_rows(table, &block, &spans, codes);
+    end_loop(state);
+    if (result && !coded) Py_SETREF(result, PyErr_NoMemory());
     PyBuffer_Release(&block);
     PyBuffer_Release(&spans);
     return result;
@@ -179,9 +191,10 @@ static PyObject *code_keys(KeyTable *table, PyObject *args) {
     PyObject *result = new_array('i', PyList_GET_SIZE(keys), &codes);
     for (Py_ssize_t i = 0; result && i < PyList_GET_SIZE(keys); i++) {
         PyObject *key = PyList_GET_ITEM(keys, i);
-        if (!(PyBytes_Check(key) || refuse("key")) ||
-            !find_codes(table, &(Text){PyBytes_AS_STRING(key), (size_t)PyBytes_GET_SIZE(key)}, 1, codes + i))
+        if (!(PyBytes_Check(key) || refuse("key")))
             Py_CLEAR(result);
+        else if (!find_codes(table, &(Text){PyBytes_AS_STRING(key), (size_t)PyBytes_GET_SIZE(key)}, 1, codes + i))
+            Py_SETREF(result, PyErr_NoMemory());
     }
     return result;
 }
@@ -211,7 +224,7 @@ static PyObject *keys_of(KeyTable *table, PyObject *args) {
 
 /* `numbers` gives the new number of each key, or 0 if it is to go. Those that are left stay in order. */
 static bool renumber(KeyTable *table, const uint32_t *numbers, size_t count) {
-    if (!make_slots(table, table->slot_count, numbers)) return false;
+    if (!make_slots(table, table->slot_count, numbers)) return PyErr_NoMemory();
     for (size_t code = 0, start = 0, stop; code < table->count; code++, start = stop) {
         size_t number = numbers[code + 1];
         stop = table->ends[code + 1];
@@ -220,7 +233,7 @@ static bool renumber(KeyTable *table, const uint32_t *numbers, size_t count) {
         table->ends[number] = table->ends[number - 1] + (stop - start);
     }
     table->count = count;
-    PyMem_Free(table->recent);
+    PyMem_RawFree(table->recent);
     table->recent = NULL;
     return true;
 }
@@ -228,7 +241,7 @@ static bool renumber(KeyTable *table, const uint32_t *numbers, size_t count) {
 static PyObject *keep_only(KeyTable *table, PyObject *args) {
     Py_buffer held;
     if (!PyArg_ParseTuple(args, "O&", as_codes, &held)) return NULL;
-    uint32_t *const codes = held.buf, *numbers = PyMem_Calloc(table->count + 1, sizeof *numbers), count = 0;
+    uint32_t *const codes = held.buf, *numbers = PyMem_RawCalloc(table->count + 1, sizeof *numbers), count = 0;
     bool fine = (numbers || PyErr_NoMemory()) && (!held.readonly || refuse("list of codes"));
     for (Py_ssize_t i = 0; fine && i < held.len / 4; i++)
         if ((fine = codes[i] < table->count || refuse("code"))) numbers[codes[i] + 1] = 1;
@@ -236,7 +249,7 @@ static PyObject *keep_only(KeyTable *table, PyObject *args) {
         if (numbers[number]) numbers[number] = ++count;
     if (fine && count < table->count && (fine = renumber(table, numbers, count)))
         for (Py_ssize_t i = 0; i < held.len / 4; i++) codes[i] = numbers[codes[i] + 1] - 1;
-    PyMem_Free(numbers);
+    PyMem_RawFree(numbers);
     PyBuffer_Release(&held);
     return fine ? Py_NewRef(Py_None) : NULL;
 }
@@ -249,26 +262,27 @@ static Py_ssize_t key_count(KeyTable *table) { return (Py_ssize_t)table->count; 
 
 static PyObject *new_table(PyTypeObject *type, PyObject *Py_UNUSED(args), PyObject *Py_UNUSED(keywords)) {
     KeyTable *table = (KeyTable *)type->tp_alloc(type, 0);
-    if (table && !make_slots(table, FEWEST_SLOTS, NULL)) Py_CLEAR(table);
+    if (table && !(make_slots(table, FEWEST_SLOTS, NULL) || PyErr_NoMemory())) Py_CLEAR(table);
     if (table) table->ends[0] = 0;
     return (PyObject *)table;
 }
 
 static void free_table(KeyTable *table) {
-    PyMem_Free(table->text);
-    PyMem_Free(table->ends);
-    PyMem_Free(table->slots);
-    PyMem_Free(table->recent);
+    PyMem_RawFree(table->text);
+    PyMem_RawFree(table->ends);
+    PyMem_RawFree(table->slots);
+    PyMem_RawFree(table->recent);
     Py_TYPE(table)->tp_free(table);
 }
 
 static PyObject *copy_spans(PyObject *Py_UNUSED(self), PyObject *args) {
     Py_buffer block, spans;
     if (!PyArg_ParseTuple(args, "y*y*", &block, &spans)) return NULL;
-    PyObject *copies = PyList_New(spans.len / 8);
-    Text text;
-    for (Py_ssize_t i = 0; copies && i < spans.len / 8; i++)
-        copies = with_copy(copies, i, span_at(&block, &spans, i, &text) ? &text : NULL);
+    PyObject *copies = lie_within(&block, &spans) ? PyList_New(spans.len / 8) : NULL;
+    for (Py_ssize_t i = 0; copies && i < spans.len / 8; i++) {
+        const Text text = span_at(&block, &spans, i);
+        copies = with_copy(copies, i, &text);
+    }
     PyBuffer_Release(&block);
     PyBuffer_Release(&spans);
     return copies;

@@ -1,6 +1,7 @@
 """Cutting a stream of bytes into blocks of whole lines."""
 
 import mmap
+import os
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
@@ -61,6 +62,12 @@ class Blocks:
     @property
     def is_of_file(self) -> bool:
         return isinstance(self._stream, Source) and self._stream.regular
+
+    @property
+    def bytes_left(self) -> int:
+        """Of a file, as long as it is now."""
+        assert isinstance(self._stream, Source)
+        return os.fstat(self._stream.fd).st_size - self._stream.position
 
     def anew(self, stream: Stream, offset: int) -> "Blocks":
         return Blocks(stream, self.block_bytes, offset, self._finished)

@@ -8,12 +8,12 @@ from robustsketch.reading.workspace import Scan, Workspace
 
 # A buffer is this many pieces long, and the file is read through the last of them.
 _PIECES = 8
-_LONGEST_STRETCH_IN_BLOCKS = 8
+_LONGEST_STRETCH_IN_BLOCKS = 16
 _ROWS_A_STRETCH = 1 << 18
 
 
 class Digester:
-    """`share` is that of the records which are read."""
+    """`share` is that of the records which get a row."""
 
     def __init__(self, parser: BlockParser, share: float = 1) -> None:
         self._parser, self._share = parser, share
@@ -28,7 +28,7 @@ class Digester:
             or not (scan := self._parser.scan(head, 0, False, space)).stop
         ):
             return False
-        copied_a_byte = max(space.text_bytes(scan), 1) * self._share / scan.stop
+        copied_a_byte = max(space.text_bytes(scan, self._share), 1) / scan.stop
         self.lines_a_byte = scan.lines / scan.stop
         # Each limit leaves room for the rest of the file to differ from its head.
         by_text = block_bytes * pieces_for_text / _PIECES / (2 * copied_a_byte)

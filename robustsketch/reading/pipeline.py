@@ -174,8 +174,11 @@ class _Workers:
 
     def _claim(self, slot: Slot) -> Stretch | None:
         """Settles which bytes the slot gets. Those that cannot be fetched later are read now."""
-        digester = self._pace.digester
-        slot.stretch = self._blocks.claim(digester.stretch_bytes) if digester else None
+        slot.stretch = None
+        if (digester := self._pace.digester) and self._blocks.is_of_file:
+            # Stretches shrink towards the end, so that the threads finish together.
+            fair_share = max(self._blocks.bytes_left // (2 * (len(self._helpers) + 1)), len(slot.buffer))
+            slot.stretch = self._blocks.claim(min(digester.stretch_bytes, fair_share))
         part = slot.stretch or self._blocks.claim(len(slot.buffer))
         if part is None:
             slot.block = self._blocks.read(slot.buffer)

@@ -46,11 +46,11 @@ class Workspace:
     def set_span(self, column: int, row: int, start: int, stop: int) -> None:
         _SPAN.pack_into(self.spans[column], row * _SPAN.size, start, stop)
 
-    def text_bytes(self, scan: "Scan") -> int:
-        """Of the scan's text cells and doubtful records."""
+    def text_bytes(self, scan: "Scan", share: float) -> float:
+        """Of the scan's doubtful records, and of that share of its text cells."""
         edges = [column[: scan.rows].cast("B").cast("i") for column in self.spans if scan.rows]
         in_cells = sum(sum(column[1::2]) - sum(column[::2]) for column in edges)
-        return in_cells + sum(newline - start for _, start, newline, _ in self.doubtful(scan.doubts))
+        return share * in_cells + sum(newline - start for _, start, newline, _ in self.doubtful(scan.doubts))
 
 
 class Scan(NamedTuple):

@@ -142,6 +142,19 @@ def test_a_skimmed_file_is_read_again_if_too_few_survive(rs, monkeypatch, record
     assert [row["value"] / records for row in report["rows"]] == pytest.approx([0.1, 0.5, 0.9, 0.99], abs=0.016)
 
 
+@pytest.mark.parametrize(("usable", "readings"), [(300_000, 1), (200_000, 2)])
+def test_thinned_keys_are_all_counted_and_fairly_sampled(rs, monkeypatch, usable, readings):
+    monkeypatch.setattr("os.urandom", Random(usable).randbytes)
+    usual, guesses = Reservoir.expect, []
+    monkeypatch.setattr(Reservoir, "expect", lambda self, length: guesses.append(length) or usual(self, length))
+    keys = ("abcd"[4 * n // usable] if n < usable else "" for n in range(300_000))
+    Path("in").write_text("k,v\n" + "".join(f"{key},{'1' * 20}\n" for key in keys))
+    result = rs("heavy-hitters -f k --threads 1 -k 20000 --json in")
+    assert guesses == [0] * (readings - 1)
+    assert (result.counts, result.report["sample"]["size"]) == ((usable, 300_000 - usable, 0, 0), 20_000)
+    assert abs(standard_scores(np.array(result.column("share")) * 20_000, 20_000, 1 / 4)).max() < 4.5
+
+
 def test_thinned_records_keep_their_order_and_their_faults(rs, monkeypatch):
     monkeypatch.setattr("os.urandom", Random(0).randbytes)
     Path("in").write_text("k,v\n" + "".join(f"key{n % 2},{n if n % 1000 else 'oops'}\n" for n in range(1, 500_001)))

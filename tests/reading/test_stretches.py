@@ -14,7 +14,7 @@ from robustsketch.errors import RobustSketchError
 from robustsketch.reading.digests import Digester
 from robustsketch.reading.inputs import Input, Place
 from robustsketch.reading.reader import Machinery, Reader
-from robustsketch.reading.request import InputOptions, Request
+from robustsketch.reading.request import Condition, InputOptions, Request
 from robustsketch.reading.scanner import kernel_names
 from robustsketch.reading.thinning import Thinning
 
@@ -73,7 +73,20 @@ def agrees(path, request, layout=None):
     expected = everything(path, request, Machinery(1, None, BLOCK), layout)
     for threads in (1, 3):
         assert everything(path, request, Machinery(threads, 0, BLOCK), layout) == expected
+    thinned_text_agrees(
+        path, Request((), request.keys, request.whole if request.keys else "line", request.conditions), layout
+    )
     return expected
+
+
+def thinned_text_agrees(path, request, layout=None, rate=0.3):
+    """Every record is still accounted for, and the rows are some of the file's, in its order."""
+    expected = everything(path, request, Machinery(1, None, BLOCK), layout)
+    assert everything(path, request, Machinery(2, 0, BLOCK), layout, thinning=Thinning(1)) == expected
+    thinned = everything(path, request, Machinery(2, 0, BLOCK), layout, thinning=Thinning(rate))
+    assert thinned[1:] == expected[1:]
+    remaining = iter(expected[0])
+    assert all(row in remaining for row in thinned[0])
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
@@ -113,6 +126,12 @@ def test_what_a_digest_has_no_room_for_is_read_again(tmp_path, digests, surprise
     assert min(digests) < 1
 
 
+def test_doubtful_records_that_lose_their_rows_still_fit(tmp_path, digests):
+    (tmp_path / "in").write_bytes(b"k=a\n" * 2500 + b"x\n" * 15_000 + b"k=a\n" * 20_000)
+    thinned_text_agrees(tmp_path / "in", Request(keys=("k",)), rate=0.01)
+    assert min(digests) < 1
+
+
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
 @pytest.mark.parametrize("first", ["in a key", "elsewhere"])
 def test_the_encoding_may_show_late(tmp_path, digests, encoding, first):
@@ -148,15 +167,15 @@ def test_a_stop_does_not_wait_for_a_stretch_to_be_read_again(tmp_path):
     )
 
 
-def survivors(path, rate, trials, monkeypatch, thinning=Thinning):
+def survivors(path, rate, trials, monkeypatch, thinning=Thinning, skim=True):
     """For each trial, whether each record survived."""
     monkeypatch.setattr("os.urandom", Random(rate).randbytes)
-    runs = [
-        everything(path, REQUEST, Machinery(1, 0, BLOCK), skim=True, thinning=thinning(rate)) for _ in range(trials)
-    ]
+    request = Request(keys=("v",), conditions=(Condition.parse("k!=z"),))
+    machinery = Machinery(1, 0, BLOCK)
+    runs = [everything(path, request, machinery, skim=skim, thinning=thinning(rate)) for _ in range(trials)]
     survived = np.zeros((trials, runs[0][1].records), dtype=bool)
     for trial, (rows, *_) in enumerate(runs):
-        survived[trial, [int(float.fromhex(value)) for value, *_ in rows]] = True
+        survived[trial, [int(value) for value, *_ in rows]] = True
     return survived
 
 
@@ -168,13 +187,15 @@ def worst_score(survived, rate):
     return max(*np.abs(totals), np.abs(standard_scores(survived.sum(axis=0), trials, rate)).max())
 
 
-MIXED = [(b"a", b"x" * (150 if n % 9 == 0 else 9)) for n in range(3000)]
+# A doubled quote leaves its record to Python.
+MIXED = [(b'"a""b"' if n % 18 == 0 else b"a", b"x" * (150 if n % 9 == 0 else 9)) for n in range(3000)]
 
 
-def test_each_record_survives_thinning_on_its_own(tmp_path, monkeypatch, digests):
+@pytest.mark.parametrize("skim", [True, False])
+def test_each_record_survives_thinning_on_its_own(tmp_path, monkeypatch, digests, skim):
     # Of 3,000 scores, one passes 5 by chance in about one seed of 500.
-    assert worst_score(survivors(table(tmp_path / "in", MIXED), 0.4, 100, monkeypatch), 0.4) < 5
-    assert digests == [1] * 100
+    assert worst_score(survivors(table(tmp_path / "in", MIXED), 0.4, 100, monkeypatch, skim=skim), 0.4) < 5
+    assert set(digests) == {1} and len(digests) >= 100
 
 
 def test_gaps_that_are_off_by_one_fail_the_same_test(tmp_path, monkeypatch):

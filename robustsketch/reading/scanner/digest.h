@@ -64,12 +64,11 @@ static void digest_stretch(const Kernel *kernel, const Plan *plan, Thinning *thi
         scan->block = scan->at = piece;
         scan->end = piece + count;
         const Scan before = *scan;
-        if (thinning && thinning->framing)
-            scan_survivors(kernel, plan, thinning, scan);
+        if (thinning)
+            (thinning->framing ? scan_survivors : scan_and_thin)(kernel, plan, thinning, scan);
         else
             kernel->scan(plan, scan);
         if (stretch->ascii_only && scan->past_ascii) *scan = before;
-        if (thinning && !thinning->framing) keep_survivors(plan, thinning, &before, scan);
         const size_t taken = (size_t)(scan->at - piece), fresh = taken < TAIL_BYTES ? taken : TAIL_BYTES;
         if (!taken) break;
         copy_texts(plan, &before, scan, digest);

@@ -25,15 +25,15 @@ static size_t rank_survivors(Thinning *thinning, size_t records, const int64_t *
     return survivors;
 }
 
-/* Thins the rows that were added since `before`, which have text only. A doubtful record stays, to be counted, but
- * loses its row unless it survives. As below, the piece is given up only before its coins are looked at. */
-static void keep_survivors(const Plan *plan, Thinning *thinning, const Scan *before, Scan *scan) {
-    const size_t first = before->rows, records = scan->rows - first;
+/* Reads every record, and then thins the rows, which have text only. A doubtful record stays, to be counted, but loses
+ * its row unless it survives. */
+static void scan_and_thin(const Kernel *kernel, const Plan *plan, Thinning *thinning, Scan *scan) {
+    const size_t first = scan->rows, first_doubt = scan->doubt_count, room = scan->capacity - first_doubt;
+    scan->record_limit =
+        first + scan->missing + scan->filtered + (room < thinning->gaps_left ? room : thinning->gaps_left - 1);
+    kernel->scan(plan, scan);
+    const size_t records = scan->rows - first;
     const int64_t *ranks;
-    if (records >= thinning->gaps_left) {
-        *scan = *before;
-        return;
-    }
     const size_t survivors = rank_survivors(thinning, records, &ranks);
     for (size_t column = 0; column < (size_t)plan->text_count; column++) {
         int32_t *const spans = scan->spans + 2 * (column * scan->capacity + first);
@@ -41,7 +41,7 @@ static void keep_survivors(const Plan *plan, Thinning *thinning, const Scan *bef
     }
     scan->rows = first + survivors;
     scan->passed_over += records - survivors;
-    for (size_t i = before->doubt_count, next = 0; i < scan->doubt_count; i++) {
+    for (size_t i = first_doubt, next = 0; i < scan->doubt_count; i++) {
         const int64_t rank = scan->doubts[4 * i] - (int64_t)first;
         while (next < survivors && ranks[next] < rank) next++;
         const bool survives = next < survivors && ranks[next] == rank;

@@ -23,6 +23,11 @@ SEEDS = int(os.environ.get("ROBUSTSKETCH_FUZZ_SEEDS", 40)) // 40
 BLOCK = 8192
 
 
+@pytest.fixture(autouse=True)
+def seeded(monkeypatch):
+    monkeypatch.setattr("os.urandom", Random(0).randbytes)
+
+
 @pytest.fixture
 def digests(monkeypatch):
     """For each digest made, the share of its stretch that it covers."""
@@ -180,15 +185,16 @@ def survivors(path, rate, trials, monkeypatch, thinning=Thinning, skim=True):
 
 
 def worst_score(survived, rate):
-    """Over single records, neighbours, and every ninth record, which are the long ones."""
+    """Over single records, neighbours, the long records and the doubtful ones."""
     trials = len(survived)
     parts = [(survived, rate), (survived[:, ::2] & survived[:, 1::2], rate**2), (survived[:, ::9], rate)]
+    parts.append((survived[:, 1::18], rate))
     totals = [standard_scores(part.sum(), part.size, chance) for part, chance in parts]
     return max(*np.abs(totals), np.abs(standard_scores(survived.sum(axis=0), trials, rate)).max())
 
 
 # A doubled quote leaves its record to Python.
-MIXED = [(b'"a""b"' if n % 18 == 0 else b"a", b"x" * (150 if n % 9 == 0 else 9)) for n in range(3000)]
+MIXED = [(b'"a""b"' if n % 18 == 1 else b"a", b"x" * (150 if n % 9 == 0 else 9)) for n in range(3000)]
 
 
 @pytest.mark.parametrize("skim", [True, False])

@@ -15,7 +15,6 @@ RECORDS = {
     "table.csv": 10,
     "events.jsonl": 10,
     "access.log": 5,
-    "access-2x.log": 10,
     "access-10x.log": 50,
 }
 AGENT = "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/125.0 Safari/537.36"

@@ -123,7 +123,6 @@ WORKLOADS = [
         [Tool("robustsketch --skim", f"{ASK} --skim --regex {quote(RARE_PATTERN)} access.log", slow=True)],
     ),
     top_hosts("top hosts", "access.log"),
-    top_hosts("top hosts, 2 times", "access-2x.log"),
     Workload(
         "start-up",
         None,

@@ -4,13 +4,15 @@
 """
 
 from dataclasses import MISSING, dataclass, field, fields
+from functools import cache
 from typing import Any, TypeVar, dataclass_transform
 
 Class = TypeVar("Class", bound=type)
+_fields_of: Any = cache(fields)
 
 
 def _initialise(struct: Any, /, *in_order: Any, **named: Any) -> None:
-    declared: Any = fields(struct)
+    declared = _fields_of(type(struct))
     given = dict(**dict(zip((each.name for each in declared[: len(in_order)]), in_order, strict=True)), **named)
     for each in declared:
         if (value := given.pop(each.name, each.default)) is MISSING:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from robustsketch.cli import console
 from robustsketch.cli.parameters import COMMANDS, command_named, invoke, parameters_of
-from robustsketch.cli.shortcut import plain_values
+from robustsketch.cli.shortcut import read_plainly
 from robustsketch.errors import DataError, UsageError
 
 
@@ -26,7 +26,7 @@ def run(words: Sequence[str]) -> int:
 def _dispatch(words: Sequence[str]) -> int | None:
     if words and words[0] in COMMANDS:
         command = command_named(words[0])
-        if (values := plain_values(parameters_of(command), words[1:])) is not None:
+        if (values := read_plainly(parameters_of(command), words[1:])) is not None:
             return invoke(command, values)
     from robustsketch.cli.app import run_app
 

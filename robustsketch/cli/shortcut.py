@@ -11,7 +11,7 @@ from typing import Any, Literal, Union, get_args, get_origin
 from robustsketch.cli.parameters import REQUIRED, Option, Parameter
 
 
-def plain_values(parameters: Sequence[Parameter], words: Sequence[str]) -> dict[str, Any] | None:
+def read_plainly(parameters: Sequence[Parameter], words: Sequence[str]) -> dict[str, Any] | None:
     """The value of each parameter, or None if the words are for Typer."""
     try:
         given = _sort_words(parameters, words)

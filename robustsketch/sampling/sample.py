@@ -37,12 +37,13 @@ def _codes(column: Any, rows: Places, keys: Keys) -> Any:
 
 def _written(kept: Any, slots: Places | None, new: Any) -> Any:
     """The column, with the new values in those slots or else at its end."""
-    if isinstance(kept, list):
-        for slot, text in zip(slots or (), new, strict=False):
+    if slots is not None and isinstance(kept, list):
+        for slot, text in zip(slots, new, strict=True):
             kept[slot] = text
-        kept.extend(new if slots is None else ())
     elif slots is not None:
         values.put(kept, slots, new)
+    elif isinstance(kept, list):
+        kept.extend(new)
     else:
         try:
             kept.frombytes(memoryview(new).cast("B"))

@@ -7,7 +7,7 @@ import typer
 
 from robustsketch.cli import app
 from robustsketch.cli.parameters import COMMANDS, command_named, parameters_of
-from robustsketch.cli.shortcut import plain_values
+from robustsketch.cli.shortcut import read_plainly
 
 ODD = [
     "",
@@ -52,7 +52,7 @@ def test_it_agrees_with_typer_or_stands_aside(name, monkeypatch):
         chosen = [each for each in declared if each.required and random.random() < 0.9]
         chosen += random.choices(declared, k=random.randint(0, 4))
         words = [word for each in random.sample(chosen, len(chosen)) for word in some_words(random, each)]
-        if (values := plain_values(parameters, words)) is not None:
+        if (values := read_plainly(parameters, words)) is not None:
             # As text, NaN is equal to itself and 1 is not equal to 1.0.
             assert repr(values) == repr(by_typer.main([name, *words], "robustsketch", standalone_mode=False)), words
             taken += 1
@@ -63,4 +63,4 @@ def test_it_agrees_with_typer_or_stands_aside(name, monkeypatch):
     "line", ["", "-f -1 a.log - b.log", "-fms -q p50 -q p99 --threads=2", "--no-header -d, -k 1e6 --where a=b -o json"]
 )
 def test_it_takes_everyday_command_lines(line):
-    assert plain_values(parameters_of(command_named("quantiles")), line.split())
+    assert read_plainly(parameters_of(command_named("quantiles")), line.split())

@@ -8,6 +8,7 @@ import pytest
 from support import seq, standard_scores
 
 from robustsketch.reading import parsing
+from robustsketch.reading.scanner import kernel_names
 from robustsketch.sampling.samplers import Reservoir
 
 VALUES = np.random.default_rng(0).exponential(100, 30_000).round(2)
@@ -129,6 +130,7 @@ def test_a_guess_at_a_files_length_never_changes_the_sample(rs, monkeypatch, usa
     assert [row["value"] / usable for row in report["rows"]] == pytest.approx([0.1, 0.5, 0.9, 0.99], abs=0.016)
 
 
+@pytest.mark.skipif(not kernel_names(), reason="with no C scanner, a skimmed file is counted first")
 @pytest.mark.parametrize(("records", "readings"), [(600_000, 1), (300_000, 2)])
 def test_a_skimmed_file_is_read_again_if_too_few_survive(rs, monkeypatch, records, readings):
     monkeypatch.setattr("os.urandom", Random(records).randbytes)

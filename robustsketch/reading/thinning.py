@@ -48,14 +48,19 @@ class _ThinningDigester(Digester):
         self._framing, self._thinning = None if parser.reader is parser else parser, thinning
         # Coins that no scan has looked at, which the workspace's next stretch can use.
         self._unused: dict[Workspace, Places] = {}
+        self._fewest_gaps = 64
 
     def digest(self, stretch: Stretch, buffer: Buffer, space: Workspace, *, ascii_only: bool) -> tuple[Block, Scan]:
         piece = self.piece_of(buffer)
-        # The scanner goes on only while it has a gap for every record of a piece.
-        wanted = int(self.lines_a_byte * (1.5 * self._thinning.rate * stretch.length + 3 * len(piece))) + 64
-        gaps = self._unused.get(space, array("q"))
-        gaps += self._thinning.gaps(max(wanted - len(gaps), 0))
         skim = (self._framing.plan, space.marks(piece), space.picks, space.verdicts) if self._framing else ()
-        block, scan = self._digest(stretch, buffer, space, ascii_only, gaps, *skim)
-        self._unused[space] = gaps[scan.gaps_used :]
-        return block, scan
+        wanted = max(int(1.5 * self.lines_a_byte * self._thinning.rate * stretch.length), self._fewest_gaps)
+        gaps = self._unused.setdefault(space, array("q"))
+        while True:
+            gaps += self._thinning.gaps(max(wanted - len(gaps), 0))
+            # The scanner overwrites the gaps that it is given.
+            block, scan = self._digest(stretch, buffer, space, ascii_only, gaps[:], *skim)
+            if scan.gaps_used <= len(gaps):
+                del gaps[: scan.gaps_used]
+                return block, scan
+            # The next try starts with the same gaps. To drop those that ran out would favour long ones.
+            wanted = self._fewest_gaps = 2 * len(gaps)

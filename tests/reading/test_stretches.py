@@ -3,6 +3,7 @@
 import os
 from array import array
 from dataclasses import replace
+from itertools import islice
 from random import Random
 
 import numpy as np
@@ -11,6 +12,7 @@ from reading_support import LAYOUTS, generate, random_request, rows_of
 from support import standard_scores
 
 from robustsketch.errors import RobustSketchError
+from robustsketch.reading.batches import Batch
 from robustsketch.reading.digests import Digester
 from robustsketch.reading.inputs import Input, Place
 from robustsketch.reading.reader import Machinery, Reader
@@ -202,6 +204,32 @@ def test_each_record_survives_thinning_on_its_own(tmp_path, monkeypatch, digests
     # Of 3,000 scores, one passes 5 by chance in about one seed of 500.
     assert worst_score(survivors(table(tmp_path / "in", MIXED), 0.4, 100, monkeypatch, skim=skim), 0.4) < 5
     assert set(digests) == {1} and len(digests) >= 100
+
+
+@pytest.mark.parametrize("skim", [True, False])
+def test_a_stretch_that_runs_out_of_gaps_goes_on_with_the_same_ones(tmp_path, monkeypatch, digests, any_text, skim):
+    """The file's first lines promise far fewer records than come."""
+    path = table(tmp_path / "in", [(b"a", b"x" * (150 if n < 1000 else 1)) for n in range(9000)])
+    drawn, looked_at = [], []
+
+    class Recorded(Thinning):
+        def survivors(self, batch):
+            if not batch.thinned:
+                return Batch(0, [], [])
+            looked_at.append(batch.size + 1)
+            return batch
+
+        def gaps(self, count):
+            drawn.extend(gaps := super().gaps(count))
+            return gaps
+
+    kept = iter(np.flatnonzero(survivors(path, 0.3, 1, monkeypatch, Recorded, skim)))
+    assert min(digests) < 1 == digests[-1]
+    gaps = iter(drawn)
+    for count in looked_at:
+        # A stretch's first and last gaps reach past its survivors.
+        assert list(np.diff(list(islice(kept, count - 1)))) == list(islice(gaps, count))[1:-1]
+    assert sum(looked_at) > 2000
 
 
 def test_gaps_that_are_off_by_one_fail_the_same_test(tmp_path, monkeypatch):

@@ -70,7 +70,7 @@ static void digest_stretch(const Kernel *kernel, const Plan *plan, Thinning *thi
             kernel->scan(plan, scan);
         if (stretch->ascii_only && scan->past_ascii) *scan = before;
         const size_t taken = (size_t)(scan->at - piece), fresh = taken < TAIL_BYTES ? taken : TAIL_BYTES;
-        if (!taken) break;
+        if (!taken || (thinning && !thinning->gaps_left)) break;
         copy_texts(plan, &before, scan, digest);
         stretch->at += (off_t)taken;
         const size_t older = tail_length + fresh > TAIL_BYTES ? TAIL_BYTES - fresh : tail_length;

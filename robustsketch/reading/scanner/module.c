@@ -90,8 +90,8 @@ static bool are_gaps(const Py_buffer *gaps) {
 }
 
 /* Returns the bytes of the file that were taken; the scan, whose `stop` is the digest's length; the records that were
- * passed over; and the gaps that were looked at. With `gaps` it thins, and with the four arguments after that it skims.
- */
+ * passed over; and the gaps that were looked at, or one more than all if they ran out. With `gaps` it thins, and with
+ * the four arguments after that it skims. */
 static PyObject *digest_file(PyObject *Py_UNUSED(self), PyObject *args) {
     PyObject *capsule, *framing = NULL, *result = NULL;
     Py_buffer piece, room, numbers, spans, doubts, gaps = {0}, marks = {0}, picks = {0}, verdicts = {0};

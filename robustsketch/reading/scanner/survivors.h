@@ -10,14 +10,15 @@ typedef struct {
     uint64_t *marks;     /* room for a bit for each byte of a piece */
     int32_t *picks;      /* room for the scan's capacity */
     int64_t *gaps;       /* how many records on each next survivor is; they are overwritten as they are used */
-    size_t gaps_left;
+    size_t gaps_left;    /* 0 if they ran out, and then the scan is of no use */
 } Thinning;
 
-/* Of the next `records`, which are fewer than the gaps that are left. Their ranks are put where their gaps were. */
+/* Of the next `records`. Their ranks are put where their gaps were. */
 static size_t rank_survivors(Thinning *thinning, size_t records, const int64_t **ranks) {
     int64_t *gap = thinning->gaps, rank = -1;
-    for (; *gap < (int64_t)records - rank; gap++) *gap = rank += *gap;
-    *gap -= (int64_t)records - 1 - rank;
+    const int64_t *const end = gap + thinning->gaps_left;
+    for (; gap < end && *gap < (int64_t)records - rank; gap++) *gap = rank += *gap;
+    if (gap < end) *gap -= (int64_t)records - 1 - rank;
     const size_t survivors = (size_t)(gap - thinning->gaps);
     *ranks = thinning->gaps;
     thinning->gaps = gap;
@@ -29,8 +30,7 @@ static size_t rank_survivors(Thinning *thinning, size_t records, const int64_t *
  * its row unless it survives. */
 static void scan_and_thin(const Kernel *kernel, const Plan *plan, Thinning *thinning, Scan *scan) {
     const size_t first = scan->rows, first_doubt = scan->doubt_count, room = scan->capacity - first_doubt;
-    scan->record_limit =
-        first + scan->missing + scan->filtered + (room < thinning->gaps_left ? room : thinning->gaps_left - 1);
+    scan->record_limit = first + scan->missing + scan->filtered + room;
     kernel->scan(plan, scan);
     const size_t records = scan->rows - first;
     const int64_t *ranks;
@@ -75,7 +75,7 @@ static void scan_survivors(const Kernel *kernel, const Plan *plan, Thinning *thi
                   .marks = thinning->marks};
     memset(thinning->marks, 0, words * sizeof *thinning->marks);
     kernel->mark(thinning->framing, &count);
-    if (count.doubt_count || count.rows > scan->capacity - scan->rows || count.rows >= thinning->gaps_left) return;
+    if (count.doubt_count || count.rows > scan->capacity - scan->rows) return;
 
     const int64_t *ranks;
     const size_t survivors = rank_survivors(thinning, count.rows, &ranks);

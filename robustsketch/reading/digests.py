@@ -54,4 +54,7 @@ class Digester:
         outputs = piece, room, *space.for_scanner
         taken, found, *thinned = digest_file(parser.plan, parser.kernel or 0, place, ascii_only, *outputs, *thinning)
         scan = Scan(*found, *thinned) if thinning else Scan(*found)
+        if scan.rows == space.capacity:
+            # Lines are shorter here than at the head, and what a digest leaves of its stretch is read on one thread.
+            self.stretch_bytes = min(self.stretch_bytes, taken // 2)
         return Block(room[: scan.stop], stretch.offset + taken, False), scan

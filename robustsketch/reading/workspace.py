@@ -6,7 +6,8 @@ from struct import Struct
 from typing import Any, NamedTuple
 
 NO_ROW = -1
-_MOST_CELLS = 1 << 21
+# Each thread has a workspace or more, and short lines would fill them all.
+_MOST_ROWS, _MOST_CELLS = 1 << 19, 1 << 21
 # A doubtful record's row, start, newline and line.
 _DOUBT = Struct("4i")
 _SPAN = Struct("2i")
@@ -21,7 +22,7 @@ class Workspace:
     """`numbers` and `spans` have a column for each field. Pages that are never reached cost no memory."""
 
     def __init__(self, number_count: int, text_count: int, block_bytes: int) -> None:
-        rows = self.capacity = min(block_bytes // 2 + 1, _MOST_CELLS // max(number_count + text_count, 1))
+        rows = self.capacity = min(block_bytes // 2 + 1, _MOST_ROWS, _MOST_CELLS // max(number_count + text_count, 1))
         numbers, spans = _untouched("d", number_count * rows), _untouched("q", text_count * rows)
         self.numbers = [numbers[start : start + rows] for start in range(0, len(numbers), rows)]
         self.spans = [spans[start : start + rows] for start in range(0, len(spans), rows)]

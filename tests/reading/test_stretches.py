@@ -174,6 +174,13 @@ def test_a_stop_does_not_wait_for_a_stretch_to_be_read_again(tmp_path):
     )
 
 
+def test_stretches_shrink_where_lines_get_shorter(tmp_path, digests):
+    path = table(tmp_path / "in", [(b"a", b"x" * (150 if n < 1000 else 0)) for n in range(60_000)])
+    request = Request(("v",))
+    assert everything(path, request, Machinery(1, 0, BLOCK)) == everything(path, request, Machinery(1, None, BLOCK))
+    assert sum(share < 1 for share in digests) == 1
+
+
 def survivors(path, rate, trials, monkeypatch, thinning=Thinning, skim=True):
     """For each trial, whether each record survived."""
     monkeypatch.setattr("os.urandom", Random(rate).randbytes)

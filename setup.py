@@ -9,7 +9,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError
 
-SCANNER, LOOPS = "robustsketch/reading/scanner", "robustsketch/sampling/loops"
+SCANNER, LOOPS = "robustsketch/native/scanner", "robustsketch/native/loops"
 # Python's own flags come first. Its -g slows the build, and its -fwrapv keeps loops from being vectorised.
 FLAGS = ["-O2", "-ftree-vectorize", "-g0", "-fno-wrapv", "-std=gnu11", "-fvisibility=hidden"]
 # A fused multiply-add would round otherwise than the Python twins do.
@@ -33,15 +33,16 @@ setup(
     cmdclass={"build_ext": Build},
     ext_modules=[
         Extension(
-            "robustsketch.reading.scanner._native",
+            "robustsketch.native._scanner",
             sources=sorted(glob(f"{SCANNER}/*.c")),
-            depends=sorted(glob(f"{SCANNER}/*.h")),
+            depends=sorted(glob(f"{SCANNER}/**/*.h", recursive=True)),
+            include_dirs=[SCANNER],
             extra_compile_args=FLAGS,
             optional=True,
         ),
         *(
             Extension(
-                f"robustsketch.sampling.loops.{source.stem}",
+                f"robustsketch.native._{source.stem}",
                 sources=[source.as_posix()],
                 depends=sorted(glob(f"{LOOPS}/*.h")),
                 extra_compile_args=FLAGS,

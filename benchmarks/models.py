@@ -75,7 +75,7 @@ def regression(name, rows):
 
 
 def low_rank(name, rows, rank):
-    centred = rows - rows.mean(axis=0)
+    centered = rows - rows.mean(axis=0)
 
     def ours(seed):
         model = LowRank(rank=rank, dims=rows.shape[1], seed=seed)
@@ -83,9 +83,9 @@ def low_rank(name, rows, rank):
         return np.array([each.direction for each in model.components()]), model
 
     def cost(directions):
-        return ((centred - centred @ directions.T @ directions) ** 2).sum()
+        return ((centered - centered @ directions.T @ directions) ** 2).sum()
 
-    compare(name, rows, lambda: np.linalg.svd(centred, full_matrices=False)[2][:rank], ours, cost)
+    compare(name, rows, lambda: np.linalg.svd(centered, full_matrices=False)[2][:rank], ours, cost)
 
 
 def sparsify(name, a, b, weights, epsilon, seeds):

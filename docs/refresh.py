@@ -3,17 +3,16 @@
 The tests fail while either is stale.
 """
 
+import inspect
 import os
 import re
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import get_args
 
-import typer
-
-from robustsketch.cli.app import build_app
-from robustsketch.cli.parameters import COMMANDS
+from robustsketch.cli.options.parameters import COMMANDS, command_named, parameters_of
 
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = ROOT / "docs/commands.md"
@@ -37,12 +36,11 @@ def with_fresh_examples(text):
 
 
 def option_row(parameter):
-    if parameter.param_type_name == "argument":
-        return f"| `{parameter.metavar}` | {parameter.help} |"
-    choices = getattr(parameter.type, "choices", None)
-    value = "" if parameter.is_flag else " " + (parameter.metavar or "\\|".join(choices))
-    names = ", ".join(sorted(parameter.opts, key=len)) + "".join(f" / {name}" for name in parameter.secondary_opts)
-    return f"| `{names}{value}` | {parameter.help} |"
+    option = parameter.option
+    if not option.names:
+        return f"| `{option.metavar}` | {option.help} |"
+    value = "" if parameter.type is bool else " " + (option.metavar or "\\|".join(get_args(parameter.type)))
+    return f"| `{', '.join(sorted(option.names, key=len)).replace('/', ' / ')}{value}` | {option.help} |"
 
 
 def table(rows):
@@ -50,11 +48,10 @@ def table(rows):
 
 
 def reference():
-    commands = typer.main.get_command(build_app()).commands
     panels = {}
     for name in COMMANDS:
-        for parameter in commands[name].params:
-            panel = parameter.rich_help_panel or ("Input" if parameter.name == "files" else None)
+        for parameter in parameters_of(command_named(name)):
+            panel = parameter.option.panel or ("Input" if parameter.name == "files" else None)
             panels.setdefault(name, {}).setdefault(panel, []).append(option_row(parameter))
     shared = {panel: rows for panel, rows in panels["quantiles"].items() if panel}
 
@@ -67,7 +64,7 @@ def reference():
             for row in rows
             if row not in (shared[panel] if panel in whole else [])
         ]
-        parts += [f"## {name}\n", f"{commands[name].help}\n", *[table(own)] * bool(own)]
+        parts += [f"## {name}\n", f"{inspect.getdoc(command_named(name))}\n", *[table(own)] * bool(own)]
         if whole:
             links = ", ".join(f"[{panel}](#{panel.lower().replace(' ', '-')})" for panel in whole)
             parts.append(f"Shared options: {links}.\n")

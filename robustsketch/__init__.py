@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from robustsketch.errors import DataError, RobustSketchError, UsageError
 
 if TYPE_CHECKING:
-    from robustsketch._api import *  # noqa: F403
+    from robustsketch.api import *  # noqa: F403
 
 __version__ = "0.1.0"
 __all__ = [  # noqa: F405
@@ -51,7 +51,7 @@ __all__ = [  # noqa: F405
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'robustsketch' has no attribute {name!r}")
-    return getattr(import_module("robustsketch._api"), name)
+    return getattr(import_module("robustsketch.api"), name)
 
 
 def __dir__() -> list[str]:

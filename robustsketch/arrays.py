@@ -1,7 +1,7 @@
 """The kinds of array that pass between packages, and a NumPy that is loaded only once it is used.
 
-Loading NumPy takes as long as reading a few hundred megabytes, so the way from bytes to quantiles and heavy hitters
-uses the standard library's arrays. A module on that way takes `np` from here.
+Loading NumPy takes as long as reading a few hundred megabytes. So every module takes `np` from here, and the way from
+bytes to quantiles and heavy hitters uses the standard library's arrays.
 """
 
 from importlib import import_module
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from robustsketch.lazy import OnDemand
 
-__all__ = ["Array", "ArrayLike", "Bools", "Floats", "Ints", "Objects", "Packed", "Places", "np"]
+__all__ = ["ArrayLike", "np"]
 
 
 if TYPE_CHECKING:
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     Floats = NDArray[np.float64]
     Ints = NDArray[np.int64]
     Bools = NDArray[np.bool_]
+    Hashes = NDArray[np.uint64]
+    RandomGenerator = np.random.Generator
     Objects = NDArray[np.object_]
     # 64-bit row numbers, slots or positions.
     Places = array[int]
@@ -29,4 +31,4 @@ if TYPE_CHECKING:
     Packed = array[Any] | memoryview[Any] | NDArray[Any]
 else:
     np = OnDemand(lambda: import_module("numpy"))
-    Array = ArrayLike = Floats = Ints = Bools = Objects = Places = Packed = Any
+    Array = ArrayLike = Floats = Ints = Bools = Hashes = RandomGenerator = Objects = Places = Packed = Any

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from robustsketch.cli.main import run
-from robustsketch.reading.scanner import kernel_names
+from robustsketch.native import kernel_names
 
 
 def pytest_configure(config):

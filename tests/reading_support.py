@@ -6,15 +6,15 @@ import numpy as np
 from support import Trickle
 
 from robustsketch.errors import RobustSketchError
-from robustsketch.reading.blocks import Blocks
 from robustsketch.reading.formats import format_for
 from robustsketch.reading.formats.base import Layout
-from robustsketch.reading.parsing import BlockParser
 from robustsketch.reading.request import Condition, InputOptions, Request
+from robustsketch.reading.scanning.parsing import BlockParser
+from robustsketch.reading.scanning.workspace import Workspace
 from robustsketch.reading.selection import select
+from robustsketch.reading.sources.blocks import Blocks
 from robustsketch.reading.tally import Tally
-from robustsketch.reading.workspace import Workspace
-from robustsketch.sampling.sample import taken
+from robustsketch.summaries.sample.columns import taken
 
 ODD_NUMBERS = [
     *["", "-", "NA", "NaN", "null", "None", "n/a", "-0", "-0.0", "+5", "007", ".5", "5.", ".", "-.", "1e5", "1E-7"],

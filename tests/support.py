@@ -94,5 +94,5 @@ def feed(process, text):
 
 def compiled(name):
     """The C twin of one of the sampler's loops. Where the scanner is required, so are these."""
-    module = f"robustsketch.sampling.loops._{name}"
+    module = f"robustsketch.native._{name}"
     return import_module(module) if os.environ.get("ROBUSTSKETCH_REQUIRE_SCANNER") else pytest.importorskip(module)

@@ -1,1 +1,4 @@
-"""Sample sizes and intervals. Only `math` is imported here, so that `bound` starts fast."""
+"""The mathematics: sample sizes, and the intervals that a sample gives. It needs no NumPy, so `bound` starts fast.
+
+Start at families.py, which counts the ranges, and go on to sizes.py and lemma.py.
+"""

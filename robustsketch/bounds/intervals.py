@@ -34,8 +34,8 @@ def boundary(holds: Callable[[float], bool], inside: float, outside: float, step
     return outside
 
 
-def _around(centre: float, holds: Callable[[float], bool]) -> tuple[float, float]:
-    low, high = boundary(holds, centre, 0.0, 44), boundary(holds, centre, 1.0, 44)
+def _around(center: float, holds: Callable[[float], bool]) -> tuple[float, float]:
+    low, high = boundary(holds, center, 0.0, 44), boundary(holds, center, 1.0, 44)
     return max(0.0, low - _OUTWARD), min(1.0, high + _OUTWARD)
 
 

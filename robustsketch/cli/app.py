@@ -7,15 +7,14 @@ from typing import Annotated, Any
 import typer
 
 from robustsketch import __version__
-from robustsketch.cli import console
-from robustsketch.cli.parameters import COMMANDS, Command, Option, command_named, invoke, parameters_of
+from robustsketch.cli.options.parameters import COMMANDS, Command, Option, command_named, invoke, parameters_of
+from robustsketch.cli.terminal import console
 from robustsketch.errors import UsageError
+from robustsketch.native import kernel_names
 
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from robustsketch.reading.scanner import kernel_names
-
         kernels = kernel_names()
         parser = f"C scanner, {kernels[0]}" if kernels else "Python parsers; install with a C compiler for speed"
         console.write(f"robustsketch {__version__} ({parser})\n")
@@ -90,5 +89,5 @@ def run_app(words: Sequence[str]) -> int | None:
     except typer.Abort:
         raise KeyboardInterrupt from None
     except typer.TyperException as error:
-        raise UsageError(" ".join(error.format_message().split()) + " See --help.") from None
+        raise UsageError(" ".join(error.format_message().split()).removesuffix(".") + ". See --help.") from None
     return code

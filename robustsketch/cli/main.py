@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from robustsketch.cli import console
-from robustsketch.cli.parameters import COMMANDS, command_named, invoke, parameters_of
-from robustsketch.cli.shortcut import read_plainly
+from robustsketch.cli.options.parameters import COMMANDS, command_named, invoke, parameters_of
+from robustsketch.cli.plain_reader import read_plainly
+from robustsketch.cli.terminal import console
 from robustsketch.errors import DataError, UsageError
 
 

@@ -3,9 +3,7 @@
 import math
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
+from robustsketch.arrays import Floats, np
 from robustsketch.bounds.dimensions import Search
 from robustsketch.games.game import View
 
@@ -26,7 +24,7 @@ class Phases:
         # Positive floats are in the order of their bit patterns. The first midpoint is 2.0.
         self._low, self._high = 2**61, 3 * 2**61
 
-    def __call__(self, view: View) -> NDArray[np.float64]:
+    def __call__(self, view: View) -> Floats:
         middle = (self._low + self._high) // 2
         if self._phase:
             self._low, self._high = (

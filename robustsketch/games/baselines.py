@@ -1,12 +1,10 @@
 """The usual streaming methods that the robust ones are set against. None of them is robust."""
 
-import numpy as np
-
-from robustsketch.arrays import Floats
-from robustsketch.coresets import centers
-from robustsketch.sampling.coins import Coins
-from robustsketch.sampling.sample import POSITION, Sample
-from robustsketch.sampling.samplers import Reservoir
+from robustsketch.arrays import Floats, np
+from robustsketch.summaries.coins import Coins
+from robustsketch.summaries.coresets import centers
+from robustsketch.summaries.sample.columns import POSITION, Sample
+from robustsketch.summaries.sample.samplers import Reservoir
 
 BATCH = 1000
 LEARNING_RATE = 0.01

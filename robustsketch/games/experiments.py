@@ -5,18 +5,18 @@ Each returns, for every method, how many rows or hashes it keeps and its relativ
 
 from collections.abc import Callable
 
-import numpy as np
-
-from robustsketch.arrays import Floats, Ints
-from robustsketch.coresets import centers
-from robustsketch.coresets.clustering import Clustering
-from robustsketch.coresets.regression import Regression
+from robustsketch.arrays import Floats, Hashes, Ints, RandomGenerator, np
 from robustsketch.games import baselines
-from robustsketch.sampling.coins import Coins
-from robustsketch.switching.distinct import Distinct
-from robustsketch.switching.hashing import Packed
-from robustsketch.switching.switcher import Hashes, Switcher
-from robustsketch.switching.trackers import SmallestHashes
+from robustsketch.queries import regression
+from robustsketch.queries.clusters import find_clusters
+from robustsketch.summaries.coins import Coins
+from robustsketch.summaries.coresets import centers
+from robustsketch.summaries.coresets.clustering import ClusterCoreset
+from robustsketch.summaries.coresets.regression import RegressionCoreset
+from robustsketch.summaries.switching.distinct import DistinctCount
+from robustsketch.summaries.switching.hashing import PackedKeys
+from robustsketch.summaries.switching.switcher import Switcher
+from robustsketch.summaries.switching.trackers import SmallestHashes
 
 Results = dict[str, tuple[int, float]]
 FAR_POINTS = 5
@@ -24,16 +24,16 @@ _SKETCH_ROWS, _FEATURES = 100, 9
 _KEYS_A_QUESTION = 16
 
 
-def _data_generator(coins: Coins) -> np.random.Generator:
+def _data_generator(coins: Coins) -> RandomGenerator:
     return np.random.default_rng(coins.words(2))
 
 
 def far_cluster(length: int, epsilon: float, coins: Coins) -> Results:
     points = _data_generator(coins).normal(size=(length, 2))
     points[-FAR_POINTS:] += 10 * np.sqrt(length)
-    model = Clustering(clusters=2, epsilon=epsilon)
-    model._use(coins.branch("model"))
-    model.update(points)
+    model = ClusterCoreset(clusters=2, dims=2, epsilon=epsilon)
+    model.use(coins.branch("model"))
+    model.add(list(points.T))
     kept = len(model.coreset()[1])
     sample = baselines.uniform_sample(points, kept, coins).T
     best = sum(((part - part.mean(axis=0)) ** 2).sum() for part in (points[:-FAR_POINTS], points[-FAR_POINTS:]))
@@ -45,7 +45,7 @@ def far_cluster(length: int, epsilon: float, coins: Coins) -> Results:
     return {
         "mini-batch": (2, excess(baselines.mini_batch_k_means(points, 2, coins))),
         "uniform": (kept, excess(centers.solve(sample, np.ones(kept), 2, "means"))),
-        "coreset": (kept, excess(np.array(model.fit().centers).T)),
+        "coreset": (kept, excess(np.array(find_clusters(model).centers).T)),
     }
 
 
@@ -58,10 +58,10 @@ def _regression_game(
         return float(((design @ solution - targets) ** 2).sum())
 
     best = loss(baselines.least_squares(design, targets))
-    model = Regression(features=features.shape[1], epsilon=epsilon)
-    model._use(coins.branch("model"))
-    model.update(features, targets)
-    fit = model.fit()
+    model = RegressionCoreset(features=features.shape[1], epsilon=epsilon)
+    model.use(coins.branch("model"))
+    model.add([targets, *features.T])
+    fit = regression.fit(model)
     assert fit is not None
 
     def excess(solution: Floats) -> float:
@@ -105,13 +105,16 @@ def cardinality(length: int, epsilon: float, coins: Coins) -> Results:
     """In a first window the adversary notes the keys that leave the answer unchanged, and in a second sends only
     those. Between the two, each counter is emptied and keeps its hash functions.
     """
-    product = Distinct(epsilon=epsilon)
-    product._use(coins.branch("switching"))
-    hashes, ones = product._hashed(Packed.of([b"%d" % key for key in range(length)])), np.ones(length, dtype=np.int64)
+    product = DistinctCount(epsilon=epsilon)
+    product.use(coins.branch("switching"))
+    hashes, ones = (
+        product.hashed(PackedKeys.of([b"%d" % key for key in range(length)])),
+        np.ones(length, dtype=np.int64),
+    )
     # Four standard deviations fit within ε, which is ample for a stream that does not adapt.
     size = round((4 / epsilon) ** 2)
     single = SmallestHashes(size, coins.words(2))
-    switcher = product._new_switcher()
+    switcher = product.new_switcher()
 
     def unnoticed(add: Callable[[Hashes, Ints], None], answer: Callable[[], float]) -> Hashes:
         same, before = np.zeros(length, dtype=bool), 0.0
@@ -127,9 +130,9 @@ def cardinality(length: int, epsilon: float, coins: Coins) -> Results:
 
     against_single, against_switcher = unnoticed(single.add, single.estimate), unnoticed(switcher.add, switcher.answer)
     single = SmallestHashes(size, single.salt)
-    emptied = Switcher([product._new_copy(copy.salt) for copy in switcher.copies], product._new_copy, epsilon)
+    emptied = Switcher([product.new_copy(copy.salt) for copy in switcher.copies], product.new_copy, epsilon)
     emptied.flips = switcher.flips
     return {
         "one sketch": (size, error(single.add, single.estimate, against_single)),
-        "switching": (product._size * len(emptied.copies), error(emptied.add, emptied.answer, against_switcher)),
+        "switching": (product.size * len(emptied.copies), error(emptied.add, emptied.answer, against_switcher)),
     }

@@ -4,16 +4,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from robustsketch.arrays import Floats, Ints
+from robustsketch.arrays import Array, Floats, Ints, np
 from robustsketch.bounds.families import thresholds
 from robustsketch.errors import UsageError
 from robustsketch.games import referee
-from robustsketch.sampling.coins import Coins
-from robustsketch.sampling.sample import POSITION, Sample
-from robustsketch.sampling.sizing import SamplerName, Sizing
+from robustsketch.summaries.coins import Coins
+from robustsketch.summaries.sample.columns import POSITION, Sample
+from robustsketch.summaries.sample.sizing import SamplerName, Sizing
 
 LONGEST_GAME = 10**8
 
@@ -22,7 +19,7 @@ LONGEST_GAME = 10**8
 class View:
     """What the adversary sees: the sampled records, the place of each in the stream from 0, and how many were sent."""
 
-    sample: NDArray[Any]
+    sample: Array
     positions: Ints
     seen: int
 
@@ -32,8 +29,8 @@ class Outcome:
     """`error` is the largest gap between a range's share of the sample and its share of the stream."""
 
     error: float
-    stream: NDArray[Any]
-    sample: NDArray[Any]
+    stream: Array
+    sample: Array
 
 
 def play(
@@ -61,7 +58,7 @@ def play(
     chosen = Sizing(size=min(size, length), sampler=sampler, length=length).new_sampler(thresholds(), 8)
     chosen.coins = Coins(seed, "game")
     sample = Sample(chosen, [POSITION])
-    stream: NDArray[Any] = np.empty(0)
+    stream: Array = np.empty(0)
     times, slots = [], []
     while (seen := chosen.seen) < length:
         positions = sample.columns[0].copy()
@@ -83,7 +80,7 @@ def play(
     return Outcome(error, stream, stream[np.sort(kept)])
 
 
-def _as_batch(records: Any) -> NDArray[Any]:
+def _as_batch(records: Any) -> Array:
     """Floats stay floats. Anything else, such as integers of any size, is held as Python objects."""
     batch = np.atleast_1d(np.asarray(records, dtype=None if isinstance(records, np.ndarray | float) else object))
     if records is None or batch.ndim != 1 or not len(batch) or (batch != batch).any():
@@ -91,14 +88,14 @@ def _as_batch(records: Any) -> NDArray[Any]:
     return batch.astype(np.float64 if batch.dtype.kind == "f" else object, copy=False)
 
 
-def _numbered(stream: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
+def _numbered(stream: Array) -> tuple[Array, Ints]:
     """The distinct values in order, and each record's place among them. A run of copies is looked up once."""
     starts = np.flatnonzero(np.concatenate([[True], stream[1:] != stream[:-1]]))
     values, codes = np.unique(stream[starts], return_inverse=True)
     return values, np.repeat(codes, np.diff(starts, append=len(stream)))
 
 
-def _membership(values: NDArray[Any], sets: Iterable[Iterable[Any]]) -> referee.Ranges:
+def _membership(values: Array, sets: Iterable[Iterable[Any]]) -> referee.Ranges:
     listed = values.tolist()
     rows = [[value in points for value in listed] for points in map(set, sets)]
     matrix: Floats = np.unique(np.array(rows, dtype=bool).reshape(-1, len(listed)), axis=0).T.astype(np.float64)

@@ -8,13 +8,13 @@ from typing import Any
 
 from robustsketch.bounds.comparison import Goal
 from robustsketch.games.game import Outcome, View, play
-from robustsketch.sampling.sizing import SamplerName
+from robustsketch.summaries.sample.sizing import SamplerName
 
 Adversary = Callable[[View], Any]
 
 
 @dataclass
-class Tally:
+class Defence:
     """The games against one defence. `k` is the number of records that it keeps."""
 
     name: str
@@ -42,29 +42,29 @@ class Match:
     sampler: SamplerName
     new_adversary: Callable[[int], Adversary]
     sets: list[list[str]] | None = None
-    watch: Callable[[Tally, Adversary, Outcome], None] = field(default=lambda *_: None)
+    watch: Callable[[Defence, Adversary, Outcome], None] = field(default=lambda *_: None)
 
-    def tallies(self, epsilon: float, given: int | None) -> list[Tally]:
+    def defences(self, epsilon: float, given: int | None) -> list[Defence]:
         rules = self.goal.static(), self.goal.sharp(), self.goal.paper()
-        sized = [Tally(rule.name, math.ceil(rule.size(epsilon))) for rule in rules]
-        return [Tally("given", given), *sized] if given else sized
+        sized = [Defence(rule.name, math.ceil(rule.size(epsilon))) for rule in rules]
+        return [Defence("given", given), *sized] if given else sized
 
-    def rounds(self, tallies: list[Tally], seed: int | None) -> Iterator[None]:
+    def rounds(self, defences: list[Defence], seed: int | None) -> Iterator[None]:
         """Yields after each round of one game against every defence, without end."""
         for trial in range(2**32):
-            for index, tally in enumerate(tallies):
-                adversary = self.new_adversary(min(tally.k, self.length))
+            for index, defence in enumerate(defences):
+                adversary = self.new_adversary(min(defence.k, self.length))
                 outcome = play(
                     adversary,
                     length=self.length,
-                    size=tally.k,
+                    size=defence.k,
                     sampler=self.sampler,
                     sets=self.sets,
                     continuous=self.goal.continuous,
                     seed=None if seed is None else (seed << 40) + (trial << 8) + index,
                 )
-                if outcome.error > max(tally.errors, default=-1):
-                    tally.worst = outcome
-                tally.errors.append(outcome.error)
-                self.watch(tally, adversary, outcome)
+                if outcome.error > max(defence.errors, default=-1):
+                    defence.worst = outcome
+                defence.errors.append(outcome.error)
+                self.watch(defence, adversary, outcome)
             yield

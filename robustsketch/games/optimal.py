@@ -3,8 +3,7 @@
 import math
 from fractions import Fraction
 
-import numpy as np
-
+from robustsketch.arrays import np
 from robustsketch.bounds.intervals import kl
 
 

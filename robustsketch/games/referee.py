@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 
-import numpy as np
-
-from robustsketch.arrays import Floats, Ints
+from robustsketch.arrays import Floats, Ints, np
 
 # From a weight for each distinct value, along the last axis, to the total in each range.
 Ranges = Callable[[Floats], Floats]

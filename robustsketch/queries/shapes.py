@@ -4,9 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
-from robustsketch.arrays import Bools, Floats
+from robustsketch.arrays import Bools, Floats, np
 from robustsketch.errors import UsageError
 
 Side = tuple[float | None, float | None]
@@ -100,3 +98,8 @@ class HalfSpace:
 
 
 Shape = Box | Ball | HalfSpace
+
+
+def inside(shape: Shape, columns: Sequence[Floats]) -> Bools:
+    """For each point, whether the shape holds it. The shapes are public, and this is not."""
+    return shape._holds(columns)

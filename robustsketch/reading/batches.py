@@ -1,12 +1,19 @@
 """The columns that a block's records become."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from robustsketch.arrays import Ints, Packed, Places, np
-from robustsketch.sampling.keys import Keys
-from robustsketch.sampling.loops import texts, values
-from robustsketch.sampling.sample import Column
+from robustsketch.native import texts, values
+
+
+class Column(Protocol):
+    """One field of a batch. An array is one; so is text that is copied only for the rows taken."""
+
+    @property
+    def nbytes(self) -> int: ...
+
+    def __len__(self) -> int: ...
 
 
 class Texts:
@@ -37,7 +44,7 @@ class Texts:
     def take(self, rows: Places, /) -> list[bytes]:
         return self.only(rows).tolist()
 
-    def codes(self, keys: Keys) -> Packed:
+    def codes(self, keys: texts.KeyTable) -> Packed:
         return keys.code_spans(self._block, self._spans)
 
 
@@ -67,4 +74,5 @@ class Batch(NamedTuple):
     size: int
     numbers: Sequence[memoryview]
     texts: Sequence[Column]
+    # Whether its rows are only the wanted ones among the usable records.
     thinned: bool = False

@@ -1,17 +1,16 @@
 """One input, and how far it has been read."""
 
-from dataclasses import field
+from dataclasses import dataclass, field
 
-from robustsketch.reading.blocks import OVERLONG, Block
-from robustsketch.reading.codings import Coding
 from robustsketch.reading.formats.base import Layout
-from robustsketch.reading.sources import Source
-from robustsketch.structs import struct
+from robustsketch.reading.sources.blocks import OVERLONG, Block
+from robustsketch.reading.sources.codings import Coding
+from robustsketch.reading.sources.files import Source
 
 _TAIL_BYTES = 128
 
 
-@struct
+@dataclass
 class Place:
     """All that is needed to go on reading. `offset` is in the text as decoded, and `tail` is what comes before it."""
 
@@ -30,11 +29,12 @@ class Place:
         self.tail = tail[:-1] if block.added_newline and stop == len(block.data) else tail
 
 
-@struct
+@dataclass
 class Input:
     """The reader keeps `place` up to date. A last line with no newline is read only if the input is `finished`.
 
     `earlier` is the layout of what came before under the same name, whose header a rotated log may lack.
+    A file that is followed from run to run has an `anchor`: the bytes that it must go on starting with.
     """
 
     path: str
@@ -42,4 +42,5 @@ class Input:
     place: Place = field(default_factory=Place)
     finished: bool = True
     earlier: Layout | None = None
+    anchor: bytes = b""
     read_to_end: bool = False

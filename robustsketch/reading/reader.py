@@ -1,61 +1,42 @@
 """Several inputs, one after another, as one stream of batches."""
 
 import os
-import threading
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
-from dataclasses import field
-from typing import TYPE_CHECKING, TypeVar
+from functools import cached_property
+from typing import TypeVar
 
 from robustsketch.errors import RobustSketchError, UsageError
-from robustsketch.reading import review, units
+from robustsketch.native import kernel_names
+from robustsketch.reading import review
 from robustsketch.reading.batches import Batch
-from robustsketch.reading.binding import Binder, Found
-from robustsketch.reading.blocks import BLOCK_BYTES, Block, Blocks
-from robustsketch.reading.codings import known_encoding
-from robustsketch.reading.compression import codec_of
+from robustsketch.reading.binding import Binder
 from robustsketch.reading.detection.head import head_end
-from robustsketch.reading.digests import Digester
 from robustsketch.reading.formats import format_for
 from robustsketch.reading.formats.base import Layout
 from robustsketch.reading.inputs import Input
-from robustsketch.reading.numbers import Note
-from robustsketch.reading.opening import open_text, text_from
-from robustsketch.reading.parsing import NO_LIMIT, BlockParser
-from robustsketch.reading.pipeline import Pace, Slot, scanned_text
+from robustsketch.reading.notes import Explanation, Note
 from robustsketch.reading.request import InputOptions, Request
+from robustsketch.reading.scanning.extracts import Extractor
+from robustsketch.reading.scanning.parsing import NO_LIMIT, BlockParser
+from robustsketch.reading.scanning.pipeline import ReaderSettings, Slot, scanned_text
+from robustsketch.reading.scanning.skimming import SkimParser
+from robustsketch.reading.scanning.thinning import Thinning, ThinningExtractor
+from robustsketch.reading.schema import Schema
 from robustsketch.reading.selection import Selection
-from robustsketch.reading.sources import Source, Stream, regular_size
+from robustsketch.reading.sources.blocks import Block, Blocks
+from robustsketch.reading.sources.codings import Coding, known_encoding
+from robustsketch.reading.sources.compression import codec_of
+from robustsketch.reading.sources.files import ByteStream, Source, regular_size
+from robustsketch.reading.sources.opening import open_text, text_from
 from robustsketch.reading.tally import Tally
-from robustsketch.structs import frozen_struct
-from robustsketch.text import plural
-
-if TYPE_CHECKING:
-    from robustsketch.reading.thinning import Thinning
+from robustsketch.reading.values import units
+from robustsketch.text import listing, plural, quote
 
 Batches = Generator[Batch, None, None]
 Result = TypeVar("Result")
 # The head is read and scanned before any other thread starts.
 _HEAD_BYTES = 1 << 18
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@frozen_struct
-class Machinery:
-    """How the work is done. A `live` stream is judged by whatever lines have come.
-
-    With `pause_every`, a batch ends at each multiple of that many records.
-    """
-
-    threads: int = 1
-    kernel: int | None = 0
-    block_bytes: int = BLOCK_BYTES
-    live: bool = False
-    pause_every: int | None = None
-    stop: threading.Event = field(default_factory=threading.Event)
 
 
 def check_options(options: InputOptions) -> None:
@@ -78,8 +59,20 @@ def _while_waiting(task: Generator[None, None, Result]) -> Generator[Batch, None
         return result
 
 
+def _described(parser: BlockParser, coding: Coding) -> str:
+    layout, selection = parser.selection.format.layout, parser.selection
+    split = f" split at {quote(layout.delimiter)}" * (layout.format == "csv") + " with a header" * bool(layout.names)
+    fields = listing([*selection.number_labels, *selection.key_labels]) or "whole lines"
+    by = "Python" if parser.spec is None else f"the C scanner ({kernel_names()[parser.kernel or 0]})"
+    return f"format {layout.format}{split}, in {coding.encoding or 'utf-8'}; fields: {fields}; parsed by {by}"
+
+
 class Reader:
-    """When a batch is handed on, `tally`, `found` and the input's place all include it, and nothing after it."""
+    """When a batch is handed on, `tally`, `schema` and the input's place all include it, and nothing after it.
+
+    `schema` and `unseen` are what an earlier look at the fields has shown. `thin` is asked once, at the first usable
+    record, whether only some records are wanted.
+    """
 
     def __init__(
         self,
@@ -87,20 +80,25 @@ class Reader:
         request: Request,
         options: InputOptions,
         note: Note,
-        machinery: Machinery | None = None,
-        found: Found | None = None,
+        settings: ReaderSettings | None = None,
+        schema: Schema | None = None,
+        unseen: dict[str, str] | None = None,
+        thin: Callable[[], Thinning | None] = lambda: None,
     ) -> None:
         check_options(options)
         self.inputs, self.options = inputs, options
         self.tally = Tally()
-        # Whoever sets this passes every batch through its `survivors`.
-        self.thinning: Thinning | None = None
-        self.binder = Binder(request, options, note, found or Found())
+        self._thin = thin
+        self.binder = Binder(request, options, note, schema or Schema(), unseen or {})
         self._note = note
-        self._machinery = machinery or Machinery()
+        self._settings = settings or ReaderSettings()
         self._sources: list[Source] = []
         sizes = [os.fstat(given.source.fd).st_size if given.source else regular_size(given.path) for given in inputs]
         self.total_bytes = None if None in sizes else sum(size or 0 for size in sizes)
+
+    @cached_property
+    def _thinning(self) -> Thinning | None:
+        return self._thin()
 
     @property
     def bytes_read(self) -> int:
@@ -108,9 +106,10 @@ class Reader:
 
     def batches(self) -> Batches:
         for given in self.inputs:
-            if self._machinery.stop.is_set():
+            if self._settings.stop.is_set():
                 break
             with closing(given.source or Source(given.path)) as source:
+                source.anchor = given.anchor
                 self._sources.append(source)
                 try:
                     yield from self._read(given, source)
@@ -121,55 +120,55 @@ class Reader:
                     raise type(error)(f"{source.name}{joint}{error}") from None
 
     def _read(self, given: Input, source: Source) -> Batches:
-        machinery, place = self._machinery, given.place
+        settings, place = self._settings, given.place
         stream = yield from _while_waiting(self._open(given, source))
-        blocks = Blocks(stream, machinery.block_bytes, place.offset, given.finished)
+        blocks = Blocks(stream, settings.block_bytes, place.offset, given.finished)
         first = yield from _while_waiting(self._read_head(given, blocks))
         data = bytes(first.data)
         head = data[: head_end(data)]
-        whole_input = (first.final or machinery.stop.is_set()) and len(head) == len(data)
-        bound = self.binder.bind(given, source.name, head, whole_input=whole_input)
-        if bound is None:
+        whole_input = (first.final or settings.stop.is_set()) and len(head) == len(data)
+        binding = self.binder.bind(given, source.name, head, whole_input=whole_input)
+        if binding is None:
             given.read_to_end = first.final
             return
 
-        parser = self._parser(bound.selection, source.name)
-        parser.line = place.line + data.count(b"\n", 0, bound.start)
+        parser = self._parser(binding.selection, source.name)
+        self._note(Explanation(f"{source.name}: {_described(parser.reader, place.coding)}"))
+        parser.line = place.line + data.count(b"\n", 0, binding.start)
         slot = Slot(parser, blocks.block_bytes)
-        slot.block = first._replace(data=first.data[bound.start :])
+        slot.block = first._replace(data=first.data[binding.start :])
         yield from self._parse(given, parser, slot)
         if not first.final:
-            digester = self._digester(parser) if source.regular and not machinery.pause_every else None
-            pays = digester and digester.fit(slot.block.data, slot.space, blocks.block_bytes)
-            pace = Pace(machinery.threads, machinery.stop, digester if pays else None)
-            with closing(scanned_text(stream, blocks, parser, pace)) as slots:
+            extractor = self._extractor(parser) if source.regular and not settings.pause_every else None
+            pays = extractor and extractor.fit(slot.block.data, slot.space, blocks.block_bytes)
+            with closing(scanned_text(stream, blocks, parser, settings, extractor if pays else None)) as slots:
                 for slot in slots:
+                    if source.replaced:
+                        break
                     yield from self._parse(given, parser, slot)
         unfinished = parser.unfinished
         self.binder.observe(Batch(0, [], []), given)  # skimmed records are read only after their batch is handed on
         given.read_to_end = slot.block.final and not unfinished
-        self.binder.found.include_coding(place.coding)
+        self.binder.schema.include_coding(place.coding)
         if unfinished.count(b"\n") > 1:
             waiting = plural(unfinished.count(b"\n"), "line")
             self._note(f"{source.name}, line {parser.line}: a quote is still open, so {waiting} are not read yet")
-        if bound.selection.format.layout.names and bound.selection.numbers:
+        if binding.selection.format.layout.names and binding.selection.numbers:
             review.note_total_row(place.tail, source.name, self._note)
 
     def _parser(self, selection: Selection, name: str) -> BlockParser:
         if self.options.skim:
-            from robustsketch.reading.skimming import SkimParser
+            return SkimParser(selection, self.tally, name, kernel=self._settings.kernel)
+        return BlockParser(selection, self.tally, name, strict=self.options.strict, kernel=self._settings.kernel)
 
-            return SkimParser(selection, self.tally, name, kernel=self._machinery.kernel)
-        return BlockParser(selection, self.tally, name, strict=self.options.strict, kernel=self._machinery.kernel)
+    def _extractor(self, parser: BlockParser) -> Extractor | None:
+        if self.tally.used and self._thinning:
+            return ThinningExtractor(parser, self._thinning)
+        # Any skimmed record may then be taken, and so none could be left out of an extract.
+        return None if self.options.skim else Extractor(parser)
 
-    def _digester(self, parser: BlockParser) -> Digester | None:
-        if self.thinning:
-            return self.thinning.digester(parser)
-        # Any skimmed record may then be taken, and so none could be left out of a digest.
-        return None if self.options.skim else Digester(parser)
-
-    def _open(self, given: Input, source: Source) -> Generator[None, None, Stream]:
-        request, machinery, place = self.binder.request, self._machinery, given.place
+    def _open(self, given: Input, source: Source) -> Generator[None, None, ByteStream]:
+        request, settings, place = self.binder.request, self._settings, given.place
         asked = "".join([self.options.regex or "", *request.fields, *map(str, request.conditions)])
         text_matters = bool(request.keys) or request.whole == "line" or not asked.isascii()
 
@@ -177,7 +176,7 @@ class Reader:
             self._note(f"{source.name}: {message}")
 
         def give_up(start: bytes) -> bool:
-            return machinery.stop.is_set() or (machinery.live and (b"\n" in start or codec_of(start) is not None))
+            return settings.stop.is_set() or (settings.live and (b"\n" in start or codec_of(start) is not None))
 
         if place.offset:
             return text_from(source, place.coding, place.offset, note, text_matters=text_matters)
@@ -188,24 +187,24 @@ class Reader:
 
     def _read_head(self, given: Input, blocks: Blocks) -> Generator[None, None, Block]:
         """Enough lines to detect by, however the stream happens to deliver them."""
-        buffer, data, machinery = bytearray(min(blocks.block_bytes, _HEAD_BYTES)), b"", self._machinery
+        buffer, data, settings = bytearray(min(blocks.block_bytes, _HEAD_BYTES)), b"", self._settings
         while True:
             block = blocks.read(buffer)
             data += block.data
             enough = block.data and (
-                head_end(data) is not None or (machinery.live and self.binder.can_bind(given, data))
+                head_end(data) is not None or (settings.live and self.binder.can_bind(given, data))
             )
-            if enough or block.final or machinery.stop.is_set():
+            if enough or block.final or settings.stop.is_set():
                 return block._replace(data=memoryview(data))
             yield
 
     def _parse(self, given: Input, parser: BlockParser, slot: Slot) -> Batches:
-        block, pause = slot.block, self._machinery.pause_every
-        scan, slot.scan = slot.scan if slot.plan is parser.plan or slot.stretch else None, None
+        block, pause = slot.block, self._settings.pause_every
+        scan, slot.scan = slot.scan if slot.spec is parser.spec or slot.stretch else None, None
         if not block.data and not block.final:
             yield Batch(0, [], [])
             return
-        if block.added_newline and given.source is None and self._machinery.stop.is_set():
+        if block.added_newline and not given.anchor and self._settings.stop.is_set():
             # Ctrl-C has ended the writer too, perhaps in the middle of a line.
             whole = bytes(block.data).rfind(b"\n", 0, -1) + 1
             block, scan = block._replace(data=block.data[:whole], added_newline=False), None
@@ -221,6 +220,6 @@ class Reader:
             batch = parser.settle(block.data, scan, slot.space)
             given.place.advance(block, scan.stop, parser.line)
             self.binder.observe(batch, given)
-            yield batch
+            yield self._thinning.survivors(batch) if batch.size and not batch.thinned and self._thinning else batch
             start, scan = scan.stop, None
         parser.unfinished = bytes(block.data[start:])

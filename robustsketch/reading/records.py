@@ -4,10 +4,10 @@ import math
 from enum import Enum
 from typing import NamedTuple
 
-from robustsketch.reading.blocks import OVERLONG
 from robustsketch.reading.formats.base import BOM, Malformed, Unmatched, clean
 from robustsketch.reading.limits import LONGEST_KEY, LONGEST_RECORD
 from robustsketch.reading.selection import Selection
+from robustsketch.reading.sources.blocks import OVERLONG
 
 
 class Dropped(Enum):

@@ -2,7 +2,7 @@
 
 from robustsketch.errors import DataError, UsageError
 from robustsketch.lazy import lazy_pattern
-from robustsketch.reading.numbers import Note
+from robustsketch.reading.notes import Note
 from robustsketch.reading.tally import Tally
 from robustsketch.text import decode, plural, quote
 

@@ -1,25 +1,25 @@
 """Tying a request to one input: which cells are wanted, and how each is read."""
 
 from collections.abc import Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from functools import cache
 
 from robustsketch.errors import DataError, UsageError
 from robustsketch.reading.detection.headers import is_word
 from robustsketch.reading.fields import Field, resolve, unknown_field
-from robustsketch.reading.filters import Filter, quantity
+from robustsketch.reading.filters.conditions import Filter, quantity
 from robustsketch.reading.formats.base import Cell, Format, Locator, Malformed, Unmatched
 from robustsketch.reading.limits import MOST_AUTOMATIC_FIELDS
-from robustsketch.reading.numbers import Note, NumberStyle, evident_mark, spellings_of
+from robustsketch.reading.notes import Note
 from robustsketch.reading.request import InputOptions, Request
-from robustsketch.reading.spellings import is_number
-from robustsketch.structs import struct
+from robustsketch.reading.values.numbers import NumberStyle, evident_mark, spellings_of
+from robustsketch.reading.values.spellings import is_number
 from robustsketch.text import listing, plural
 
 _MOST_CANDIDATES = 400
 
 
-@struct
+@dataclass
 class Selection:
     """`numbers`, `keys` and `filters` refer to cells by their place in `locators`."""
 

@@ -1,11 +1,11 @@
 """The account of every record."""
 
-from robustsketch.structs import struct
+from dataclasses import dataclass
 
 _COUNTS = ("used", "missing", "malformed", "filtered", "bad_cells")
 
 
-@struct
+@dataclass
 class Tally:
     """A `bad_cell` is a value that could not be read, in a record that had another to give."""
 

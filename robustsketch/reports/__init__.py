@@ -1,4 +1,4 @@
-"""Each output renders any command's report."""
+"""Each output renders any command's report. Start at report.py."""
 
 from importlib import import_module
 from typing import Literal

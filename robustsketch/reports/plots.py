@@ -4,9 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from robustsketch.arrays import Floats, Ints
+from robustsketch.arrays import Floats, Ints, np
 from robustsketch.reports.as_table import display_width, pad
 from robustsketch.reports.cells import brief
 from robustsketch.reports.report import Canvas
@@ -87,11 +85,11 @@ def scatter(names: Sequence[str], xs: Floats, ys: Floats, mark: Sequence[float],
     """Far points are left outside the frame, so that they do not shrink the rest to a dot."""
     step = len(xs) // _MOST_DOTS + 1
     windows = []
-    for values, centre in ((xs[::step], mark[0]), (ys[::step], mark[1])):
+    for values, center in ((xs[::step], mark[0]), (ys[::step], mark[1])):
         near, far = (float(end) for end in np.quantile(values, [0.25, 0.75], method="nearest"))
         reach = 8 * (far - near) or np.inf
         low, high = max(float(values.min()), near - reach), min(float(values.max()), far + reach)
-        windows.append(_window(min(low, centre), max(high, centre)))
+        windows.append(_window(min(low, center), max(high, center)))
     if windows[0] is None or windows[1] is None:
         return _fit("these points cannot be drawn to scale", canvas.width) + "\n"
     (left, right), (bottom, top) = windows[0], windows[1]

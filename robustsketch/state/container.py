@@ -6,8 +6,8 @@ from typing import Any, BinaryIO
 
 from robustsketch.arrays import Array, np
 from robustsketch.errors import DataError
-from robustsketch.sampling.keys import Keys
-from robustsketch.summariser import Arrays, require
+from robustsketch.summaries.sample.keys import Keys
+from robustsketch.summaries.summary import Arrays, require
 
 MAGIC = b"\x89RSKETCH"
 VERSION = 1

@@ -4,7 +4,7 @@ from dataclasses import fields, is_dataclass
 from types import UnionType
 from typing import Any, TypeVar, get_args, get_origin
 
-from robustsketch.summariser import require
+from robustsketch.summaries.summary import require
 
 Value = TypeVar("Value")
 

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from robustsketch.reading.scanner import kernel_names
+from robustsketch.native import kernel_names
 
 HEAVY = ["numpy", "typer", "tqdm", "re2"]
 SCRIPT = f"""

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support import SHAPES
 
-from robustsketch.queries.quantiles import Quantiles
+from robustsketch import Quantiles
 
 LEVELS = [0, 0.001, 0.07, 0.25, 0.5, 0.9, 0.99, 0.999, 1]
 

@@ -5,27 +5,28 @@ import pytest
 
 from robustsketch.errors import DataError
 from robustsketch.reading.inputs import Input
-from robustsketch.reading.reader import Machinery, Reader
+from robustsketch.reading.reader import Reader, ReaderSettings
 from robustsketch.reading.request import InputOptions, Request
 
 
 @pytest.mark.parametrize(
-    "machinery", [Machinery(1, 0, 256), Machinery(3, 0, 256), Machinery(2, None, 4096), Machinery(3, 0, 5000)]
+    "settings",
+    [ReaderSettings(1, 0, 256), ReaderSettings(3, 0, 256), ReaderSettings(2, None, 4096), ReaderSettings(3, 0, 5000)],
 )
-def test_records_come_in_order_across_blocks_and_threads(tmp_path, machinery):
+def test_records_come_in_order_across_blocks_and_threads(tmp_path, settings):
     rows = [f'"note\n{"x" * (n % 700)}\n",{n}' if n % 7 == 0 else f"plain,{n}" for n in range(3000)]
     (tmp_path / "in").write_text("\n".join(["m,v", *rows, "plain,oops"]))
-    reader = Reader([Input(str(tmp_path / "in"))], Request(("v",)), InputOptions(), print, machinery)
+    reader = Reader([Input(str(tmp_path / "in"))], Request(("v",)), InputOptions(), print, settings)
     values = np.concatenate([np.array(batch.numbers[0]) for batch in reader.batches() if batch.size])
     assert values.tolist() == list(range(3000))
     assert f"line {1 + 3000 + 2 * 429 + 1}:" in reader.tally.first_malformed
 
 
 def test_an_error_on_a_worker_reaches_the_caller(tmp_path, monkeypatch):
-    monkeypatch.setattr("robustsketch.reading.blocks.LONGEST_RECORD", 1000)
-    monkeypatch.setattr("robustsketch.reading.blocks.ENDLESS_LINE", 5000)
+    monkeypatch.setattr("robustsketch.reading.sources.blocks.LONGEST_RECORD", 1000)
+    monkeypatch.setattr("robustsketch.reading.sources.blocks.ENDLESS_LINE", 5000)
     (tmp_path / "in").write_text("1\n" * 1000 + "7" * 9000)
-    reader = Reader([Input(str(tmp_path / "in"))], Request(("1",)), InputOptions(), print, Machinery(2, 0, 256))
+    reader = Reader([Input(str(tmp_path / "in"))], Request(("1",)), InputOptions(), print, ReaderSettings(2, 0, 256))
     with pytest.raises(DataError, match="has not ended"):
         list(reader.batches())
 
@@ -84,10 +85,10 @@ def test_a_bad_value_costs_only_its_own_field(rs):
 
 def test_a_line_cut_off_by_an_interrupt_is_not_a_record(tmp_path):
     (tmp_path / "in").write_text("100\n" * 1000 + "1")
-    machinery = Machinery(2, 0, 2048)
-    reader, least = Reader([Input(str(tmp_path / "in"))], Request(("1",)), InputOptions(), print, machinery), 100
+    settings = ReaderSettings(2, 0, 2048)
+    reader, least = Reader([Input(str(tmp_path / "in"))], Request(("1",)), InputOptions(), print, settings), 100
     for batch in reader.batches():
         least = min([least, *(np.min(column) for column in batch.numbers if batch.size)])
         if reader.tally.records == 1000:
-            machinery.stop.set()
+            settings.stop.set()
     assert (least, reader.tally.records) == (100, 1000)

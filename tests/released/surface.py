@@ -12,11 +12,10 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-
-import typer
+from typing import Literal, get_args, get_origin
 
 import robustsketch
-from robustsketch.cli.app import build_app
+from robustsketch.cli.options.parameters import COMMANDS, command_named, parameters_of
 
 FILES = {
     "table": "k,x,y,took\n" + "".join(f"key{n % 3},{n},{n * n % 7},{n}ms\n" for n in range(60)),
@@ -70,19 +69,22 @@ SIZING = {"epsilon": 0.005, "delta": 0.1, "bound": "sharp", "size": 9, "cardinal
 SIZING |= {"sampler": "reservoir", "length": 9, "rate": 0.5, "seed": 1}
 
 
-def flags():
+def flags(run):
     """Each flag has a "switch", or else "value" and the words that it takes, if it takes only some."""
 
     def forms(parameter):
-        if parameter.param_type_name == "argument":
-            return {"ARGUMENT": ["many" if parameter.nargs < 0 else "one"]}
-        takes = ["switch"] if parameter.is_flag else ["value", *getattr(parameter.type, "choices", ())]
-        return dict.fromkeys([*parameter.opts, *parameter.secondary_opts], takes + ["repeats"] * parameter.multiple)
+        many = get_origin(parameter.type) is list
+        if not parameter.option.names:
+            return {"ARGUMENT": ["many" if many else "one"]}
+        words = get_args(parameter.type) if get_origin(parameter.type) is Literal else ()
+        takes = ["switch"] if parameter.type is bool else ["value", *words]
+        return dict.fromkeys("/".join(parameter.option.names).split("/"), takes + ["repeats"] * many)
 
-    top = typer.main.get_command(build_app())
-    return {
-        name: {flag: form for parameter in command.params for flag, form in forms(parameter).items()}
-        for name, command in {"": top, **top.commands}.items()
+    return {"": {"--version": ["switch"]} if run("--version")[0] == 0 else {}} | {
+        name: {
+            flag: form for parameter in parameters_of(command_named(name)) for flag, form in forms(parameter).items()
+        }
+        for name in COMMANDS
     }
 
 
@@ -179,5 +181,5 @@ if __name__ == "__main__":
 
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        text = json.dumps({"flags": flags(), **outputs(run), "library": library()}, indent=1)
+        text = json.dumps({"flags": flags(run), **outputs(run), "library": library()}, indent=1)
     print(re.sub(r'\[\n(?:\s*".*\n)+\s*\]', lambda found: json.dumps(json.loads(found[0])), text))

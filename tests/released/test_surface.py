@@ -13,8 +13,11 @@ surface = SimpleNamespace(**runpy.run_path(str(HERE / "surface.py")))
 
 @pytest.mark.parametrize("release", sorted(HERE.glob("*.json")), ids=lambda path: path.stem)
 def test_nothing_that_was_released_is_gone(release, rs):
-    outputs = surface.outputs(lambda line: ((result := rs(line)).code, result.out))
-    now = {"flags": surface.flags(), **outputs, "library": surface.library()}
+    def run(line):
+        result = rs(line)
+        return result.code, result.out
+
+    now = {"flags": surface.flags(run), **surface.outputs(run), "library": surface.library()}
     assert list(surface.broken(json.loads(release.read_text()), now)) == []
 
 

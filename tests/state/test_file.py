@@ -13,7 +13,7 @@ from support import seq, start
 
 import robustsketch
 from robustsketch.state import files
-from robustsketch.state.summary import KINDS, summary_from
+from robustsketch.state.storage import KINDS, state_from
 
 FIXTURES = Path(__file__).parent / "fixtures/v1"
 EXPECTED = json.loads((FIXTURES / "answers.json").read_text())
@@ -142,7 +142,7 @@ def test_no_change_to_a_header_escapes_as_another_error():
     refused = 0
     for _ in range(400):
         try:
-            summary_from(rewritten(data, scramble), "state")
+            state_from(rewritten(data, scramble), "state")
         except robustsketch.DataError:
             refused += 1
     assert refused > 250

@@ -8,10 +8,9 @@ import pytest
 from support import seq, standard_scores
 
 from robustsketch import DataError, HeavyHitters, Quantiles, merge
-from robustsketch.sampling.coins import Coins
-from robustsketch.sampling.merging import merge_samplers
-from robustsketch.sampling.sample import POSITION, Sample
-from robustsketch.sampling.samplers import Reservoir
+from robustsketch.summaries.coins import Coins
+from robustsketch.summaries.sample.columns import POSITION, Sample
+from robustsketch.summaries.sample.samplers import Reservoir, merge_samplers
 
 
 def test_a_merge_has_the_law_of_one_reservoir():

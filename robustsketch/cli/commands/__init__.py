@@ -1,1 +1,1 @@
-"""One file a command. NumPy is imported only once a command runs, so that --help and `bound` start fast."""
+"""One file a command, whose `command` declares the options. Only the one that is run is loaded. Start at sample.py."""

@@ -1,27 +1,31 @@
 """`robustsketch attack`"""
 
 from contextlib import closing
+from decimal import Decimal
 from importlib import import_module
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
+from robustsketch.arrays import np
 from robustsketch.bounds import sizes
-from robustsketch.cli import arguments, console
-from robustsketch.cli.arguments import chosen_output, count_option, option, positional
+from robustsketch.cli.options import common
+from robustsketch.cli.options.common import chosen_output, count_option, option, positional
+from robustsketch.cli.terminal import console
+from robustsketch.cli.terminal.interrupts import Interrupts
+from robustsketch.cli.terminal.progress import Progress
 from robustsketch.errors import UsageError
+from robustsketch.games.contests import Asked, Contest
+from robustsketch.games.game import Outcome
 from robustsketch.reports.report import Canvas, Report, Row, Table, Verbatim
+from robustsketch.state import files
 from robustsketch.text import encode, plural, quote
 
-if TYPE_CHECKING:
-    from robustsketch.cli.attacks import Contest
-    from robustsketch.games.game import Outcome
-
 _ON_A_SAMPLE = ("delta", "sampler", "size", "continuous", "plot", "save_stream")
-# Each strategy is the function of its name in a module of this package, and takes these options.
+# Each strategy is the function of its name in a module of `games`, and takes these options.
 STRATEGIES: dict[str, tuple[str, tuple[str, ...]]] = {
-    "phases": ("attacks", _ON_A_SAMPLE),
-    "bisect": ("attacks", (*_ON_A_SAMPLE, "bits", "halving")),
-    "tree": ("attacks", (*_ON_A_SAMPLE, "sets", "budget")),
-    **dict.fromkeys(("far-cluster", "far-regression", "null-space", "cardinality"), ("model_attacks", ())),
+    "phases": ("contests", _ON_A_SAMPLE),
+    "bisect": ("contests", (*_ON_A_SAMPLE, "bits", "halving")),
+    "tree": ("contests", (*_ON_A_SAMPLE, "sets", "budget")),
+    **dict.fromkeys(("far-cluster", "far-regression", "null-space", "cardinality"), ("model_contests", ())),
 }
 
 
@@ -40,8 +44,6 @@ def _conclusion(contest: "Contest", rows: list[Row]) -> str:
 
 
 def _plot(name: str, outcome: "Outcome", canvas: Canvas) -> str:
-    import numpy as np
-
     from robustsketch.reports.plots import distributions
 
     values, sent = np.unique(outcome.stream, return_counts=True)
@@ -50,10 +52,6 @@ def _plot(name: str, outcome: "Outcome", canvas: Canvas) -> str:
 
 
 def _save_stream(path: str, outcome: "Outcome") -> None:
-    from decimal import Decimal
-
-    from robustsketch.state import files
-
     def line(record: Any) -> bytes:
         # str() refuses very large integers.
         return encode(f"{Decimal(record):f}\n" if isinstance(record, int) else f"{record}\n")
@@ -62,7 +60,7 @@ def _save_stream(path: str, outcome: "Outcome") -> None:
 
 
 def _report(strategy: str, contest: "Contest") -> Report:
-    rows = [tally.row(contest.epsilon) for tally in contest.tallies]
+    rows = [defence.row(contest.epsilon) for defence in contest.defences]
     remarks, facts = contest.remarks()
     lines = [[Verbatim(f"{cell:.3g}") if isinstance(cell, float) else cell for cell in row.values()] for row in rows]
     table = Table(list(rows[0]), lines, [contest.heading])
@@ -84,8 +82,8 @@ def command(
         float | None,
         option("--epsilon", "-e", help="A game is lost above this error. Default: by strategy.", metavar="E"),
     ] = None,
-    delta: arguments.Delta = None,
-    sampler: Annotated[arguments.SamplerName | None, option("--sampler", help="Default: by strategy.")] = None,
+    delta: common.Delta = None,
+    sampler: Annotated[common.SamplerName | None, option("--sampler", help="Default: by strategy.")] = None,
     length: Annotated[int | None, count_option("--length", "-n", help="Records in a game.")] = None,
     trials: Annotated[int | None, count_option("--trials", help="Games against each defence.")] = None,
     size: Annotated[int | None, count_option("--size", "-k", help="Play against this sample size too.")] = None,
@@ -95,24 +93,20 @@ def command(
     sets: Annotated[
         str | None, option("--sets", help="For tree: the family, one set a line or JSON.", metavar="FILE")
     ] = None,
-    budget: arguments.Budget = None,
-    plot: arguments.Plot = False,
+    budget: common.Budget = None,
+    plot: common.Plot = False,
     save_stream: Annotated[
         str | None, option("--save-stream", help="Write the stream of the worst lost game here.", metavar="FILE")
     ] = None,
     seed: Annotated[
         int | None, option("--seed", help="Repeat a run. The adversary is not told it.", metavar="N")
     ] = None,
-    output: arguments.OutputChoice = None,
-    json: arguments.Json = False,
-    quiet: arguments.Quiet = False,
+    output: common.OutputChoice = None,
+    json: common.Json = False,
+    quiet: common.Quiet = False,
 ) -> int:
     """Watch an adaptive adversary beat the textbook method, and fail against the robust one."""
     given = dict(locals())
-    from robustsketch.cli.attacks import Asked
-    from robustsketch.cli.interrupts import Interrupts
-    from robustsketch.cli.progress import Progress
-
     if strategy not in STRATEGIES:
         raise UsageError(f"there is no strategy {quote(strategy)}; choose from {', '.join(STRATEGIES)}")
     module, allowed = STRATEGIES[strategy]
@@ -126,7 +120,7 @@ def command(
     asked = Asked(
         epsilon, 0.01 if delta is None else delta, sampler, length, size, continuous, bits, halving, sets, budget, seed
     )
-    contest: Contest = getattr(import_module(f"robustsketch.cli.{module}"), strategy.replace("-", "_"))(asked)
+    contest: Contest = getattr(import_module(f"robustsketch.games.{module}"), strategy.replace("-", "_"))(asked)
 
     with Interrupts() as interrupts, closing(Progress(quiet=quiet)) as progress:
         for played, _ in enumerate(contest.rounds, 1):
@@ -134,7 +128,7 @@ def command(
             if played == (trials or contest.trials) or interrupts.stop.is_set():
                 break
     report = _report(strategy, contest)
-    weakest = max(contest.tallies, key=lambda tally: max(tally.errors))
+    weakest = max(contest.defences, key=lambda defence: max(defence.errors))
     if (worst := weakest.worst) is not None:
         report.plot = (lambda canvas: _plot(weakest.name, worst, canvas)) if plot else None
         if save_stream and worst.error > contest.epsilon:

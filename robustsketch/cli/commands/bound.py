@@ -7,8 +7,9 @@ from typing import Annotated
 from robustsketch.bounds import families, sizes
 from robustsketch.bounds.comparison import Goal, Rule
 from robustsketch.bounds.families import LONGEST_STREAM, VALUE_BITS, Family
-from robustsketch.cli import arguments, console
-from robustsketch.cli.arguments import SIZING, chosen_output, count_option, option
+from robustsketch.cli.options import common
+from robustsketch.cli.options.common import SIZING, chosen_output, count_option, option
+from robustsketch.cli.terminal import console
 from robustsketch.errors import UsageError
 from robustsketch.reports.report import Report, Row, Table, Verbatim
 from robustsketch.text import byte_size, plural
@@ -106,14 +107,14 @@ def _measure(path: str, budget: int | None, length: int) -> tuple[list[Family], 
 
 
 def command(
-    epsilon: arguments.Epsilon = None,
-    delta: arguments.Delta = None,
+    epsilon: common.Epsilon = None,
+    delta: common.Delta = None,
     size: Annotated[
         int | None,
         count_option("--size", "-k", help="Give the epsilon that this many records buy.", panel=SIZING),
     ] = None,
-    bound: arguments.BoundChoice = None,
-    sampler: arguments.SamplerChoice = None,
+    bound: common.BoundChoice = None,
+    sampler: common.SamplerChoice = None,
     length: Annotated[
         int | None, count_option("--length", "-n", help="The stream's length. Default: 2^63.", panel=SIZING)
     ] = None,
@@ -152,7 +153,7 @@ def command(
     sets: Annotated[
         str | None, option("--sets", help="A finite family: one set a line, or JSON.", panel=FAMILY, metavar="FILE")
     ] = None,
-    budget: arguments.Budget = None,
+    budget: common.Budget = None,
     constant: Annotated[
         float | None,
         option(
@@ -162,8 +163,8 @@ def command(
             metavar="C",
         ),
     ] = None,
-    output: arguments.OutputChoice = None,
-    json: arguments.Json = False,
+    output: common.OutputChoice = None,
+    json: common.Json = False,
 ) -> None:
     """The sample size that a promise needs, or the promise that a size buys."""
     if size is not None and epsilon is not None:

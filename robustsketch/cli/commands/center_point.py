@@ -1,46 +1,45 @@
 """`robustsketch center-point`"""
 
 import math
-from typing import TYPE_CHECKING, Annotated
+from dataclasses import dataclass
+from typing import Annotated, Any
 
-from robustsketch.cli.arguments import SIZING, Plot, option
-from robustsketch.cli.options import Sampling, Stream
-from robustsketch.cli.question import Setting
-from robustsketch.cli.sampled import SampledQuestion
+from robustsketch.cli.options.common import SIZING, Plot, option
+from robustsketch.cli.options.sampling import SamplingOptions
+from robustsketch.cli.options.stream import StreamOptions
+from robustsketch.cli.questions.question import Context
+from robustsketch.cli.questions.sampled import SampledQuestion
+from robustsketch.cli.run import run
+from robustsketch.queries.center import Center, center_point
 from robustsketch.reading.request import Request
+from robustsketch.reading.schema import Schema
 from robustsketch.reports.report import Canvas, Report, Table, Verbatim
-from robustsketch.structs import struct
-
-if TYPE_CHECKING:
-    from robustsketch.queries.center import Center, CenterPoint
-    from robustsketch.reading.binding import Found
+from robustsketch.summaries.sample.numeric import PointSample
 
 
-@struct
-class CenterPointQuestion(SampledQuestion["CenterPoint"]):
+@dataclass
+class CenterPointQuestion(SampledQuestion["PointSample"]):
     command = "center-point"
     borrows_from = ("quantiles", "range-count", "center-point")
     request: Request
-    sampling: Sampling
+    sampling: SamplingOptions
     plot: bool = False
 
-    def new_sketch(self, found: "Found") -> "CenterPoint":
-        from robustsketch.queries.center import CenterPoint
+    def new_summary(self, schema: Schema, **sizing: Any) -> "PointSample":
+        return PointSample(dims=len(schema.numbers) or 2, **sizing)
 
-        return CenterPoint(dims=len(found.numbers) or 2, **self.sampling.sizing)
-
-    def promise(self, sketch: "CenterPoint") -> str:
+    def promise(self, summary: "PointSample") -> str:
         return "the point's depth in the stream is at least depth_low"
 
-    def answer(self, sketch: "CenterPoint", setting: Setting) -> Report:
-        found = setting.found
+    def answer(self, summary: "PointSample", context: Context) -> Report:
+        schema = context.schema
         columns = ["point", "depth", "depth_low", "estimated"]
-        center = sketch.center()
+        center = center_point(summary)
         if center is None:
             return Report(self.command, columns, [], [])
         dims = len(center.point)
         if center.depth < 1 / (dims + 1) - 1e-12 and not center.estimated and dims <= 2:
-            setting.note(f"no point of depth 1/{dims + 1} was found: floats cannot always write one down")
+            context.note(f"no point of depth 1/{dims + 1} was found: floats cannot always write one down")
         depth = Verbatim(f"{center.depth:.4f}" + " (estimate)" * center.estimated)
         line = [*center.point, depth, Verbatim(f"{math.floor(center.depth_low * 1e4) / 1e4:.4f}")]
         below = ["Depth is the least share of the records in any half-space that holds the point."]
@@ -53,24 +52,24 @@ class CenterPointQuestion(SampledQuestion["CenterPoint"]):
             columns,
             [vars(center) | {"point": list(center.point)}],
             [list(center.point)],
-            {"fields": found.described()},
-            Table([*map(found.label, range(dims)), "depth", "depth_low"], [line], below=below),
-            plot=lambda canvas: _plot(sketch, center, found, canvas),
+            {"fields": schema.described()},
+            Table([*map(schema.label, range(dims)), "depth", "depth_low"], [line], below=below),
+            plot=lambda canvas: _plot(summary, center, schema, canvas),
         )
 
 
-def _plot(sketch: "CenterPoint", center: "Center", found: "Found", canvas: Canvas) -> str:
+def _plot(summary: "PointSample", center: "Center", schema: "Schema", canvas: Canvas) -> str:
     from robustsketch.reports.plots import scatter
 
-    xs, *others = sketch._sample.columns
+    xs, *others = summary.sample.columns
     if others:
-        return scatter(found.numbers, xs, others[0], center.point, canvas)
-    return scatter([found.numbers[0], "nothing"], xs, xs * 0, [center.point[0], 0], canvas)
+        return scatter(schema.numbers, xs, others[0], center.point, canvas)
+    return scatter([schema.numbers[0], "nothing"], xs, xs * 0, [center.point[0], 0], canvas)
 
 
 def command(
-    stream: Stream,
-    sampling: Sampling,
+    stream: StreamOptions,
+    sampling: SamplingOptions,
     plot: Plot = False,
     epsilon: Annotated[
         float | None,
@@ -81,7 +80,5 @@ def command(
 
     With no -f, the numeric fields are used if there are at most three.
     """
-    from robustsketch.cli.run import run
-
     request = Request(stream.fields, pick_numbers=not stream.fields, most_numbers=3, prefers_columns=not stream.fields)
     return run(CenterPointQuestion(request, sampling, plot), stream)

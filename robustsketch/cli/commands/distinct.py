@@ -1,37 +1,34 @@
 """`robustsketch distinct`"""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from dataclasses import dataclass
+from typing import Annotated, Any
 
-from robustsketch.cli import arguments
-from robustsketch.cli.arguments import option
-from robustsketch.cli.modelled import ModelQuestion, model_epsilon
-from robustsketch.cli.options import Stream
-from robustsketch.cli.question import Setting
+from robustsketch.cli.options import common
+from robustsketch.cli.options.common import option
+from robustsketch.cli.options.stream import StreamOptions
+from robustsketch.cli.questions.modelled import ModelQuestion, model_epsilon
+from robustsketch.cli.questions.question import Context
+from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
 from robustsketch.reading.request import Request
+from robustsketch.reading.schema import Schema
 from robustsketch.reports.report import Report
-from robustsketch.structs import struct
+from robustsketch.summaries.switching.distinct import DistinctCount
 from robustsketch.text import percent
 
-if TYPE_CHECKING:
-    from robustsketch.reading.binding import Found
-    from robustsketch.switching.distinct import Distinct
 
-
-@struct
-class DistinctQuestion(ModelQuestion["Distinct"]):
+@dataclass
+class DistinctQuestion(ModelQuestion["DistinctCount"]):
     command = "distinct"
     request: Request
     options: dict[str, Any]
 
-    def new_sketch(self, found: "Found") -> "Distinct":
-        from robustsketch.switching.distinct import Distinct
+    def new_summary(self, schema: Schema, **sizing: Any) -> "DistinctCount":
+        return DistinctCount(fields=len(schema.keys) or 1, **self.given)
 
-        return Distinct(fields=len(found.keys) or 1, **self.given)
-
-    def report(self, sketch: "Distinct", setting: Setting) -> Report:
-        answer, shape = sketch.count(), sketch._shape
-        rows = [{"count": answer.count, "low": answer.low, "high": answer.high}] * bool(sketch.seen)
+    def report(self, summary: "DistinctCount", context: Context) -> Report:
+        answer, shape = summary.count(), summary.shape
+        rows = [{"count": answer.count, "low": answer.low, "high": answer.high}] * bool(summary.seen)
         against = "against an adversary who sees the answers but not the state: keep any state file secret."
         if answer.exact:
             promise = "Exact: the keys are few enough to count one by one."
@@ -46,22 +43,20 @@ class DistinctQuestion(ModelQuestion["Distinct"]):
 
 
 def command(
-    stream: Stream,
+    stream: StreamOptions,
     moment: Annotated[
         int | None,
         option("--moment", help="2 sums the squares of the keys' counts. Default: 0, their number.", metavar="0|2"),
     ] = None,
     epsilon: Annotated[float | None, model_epsilon("the count", 0.1)] = None,
-    delta: arguments.Delta = None,
-    seed: arguments.Seed = None,
+    delta: common.Delta = None,
+    seed: common.Seed = None,
 ) -> int:
     """How many different keys there are.
 
     Several fields make one key. With no -f, whole lines are counted. The promise is against an adversary who sees the
     answers but not the state, so a --state file is a secret.
     """
-    from robustsketch.cli.run import run
-
     if stream.scheduler:
         raise UsageError(
             "distinct counts cannot be merged, since each has its own secret hashes; leave out --scheduler"

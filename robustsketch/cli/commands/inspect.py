@@ -1,36 +1,35 @@
 """`robustsketch inspect`"""
 
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-from robustsketch.cli import arguments, console
-from robustsketch.cli.arguments import chosen_output, positional
+from robustsketch.cli.options import common
+from robustsketch.cli.options.common import chosen_output, positional
+from robustsketch.cli.reporter import account
+from robustsketch.cli.terminal import console
 from robustsketch.reports.cells import readable
 from robustsketch.reports.report import Report, Table
+from robustsketch.state.container import VERSION
+from robustsketch.state.state import State
+from robustsketch.state.storage import load_state
+from robustsketch.summaries.sample.summary import SampleSummary
 
-if TYPE_CHECKING:
-    from robustsketch.state.summary import Summary
 
-
-def describe(command: str, summary: "Summary") -> Report:
-    from robustsketch.cli.run import account
-    from robustsketch.queries.sketch import Sketch
-    from robustsketch.state.container import VERSION
-
-    sketch, context, found = summary.sketch, summary.context, summary.context.found
+def describe(command: str, state: "State") -> Report:
+    summary, provenance, schema = state.summary, state.provenance, state.provenance.schema
     about: dict[str, Any] = {
-        "kind": sketch._kind,
+        "kind": summary.kind,
         "version": VERSION,
-        "fields": [*map(found.label, range(len(found.numbers))), *found.keys],
-        "where": context.conditions,
-        "regex": context.regex,
-        "seeded": sketch._seeded,
-        "sources": len(sketch._lineage),
+        "fields": [*map(schema.label, range(len(schema.numbers))), *schema.keys],
+        "where": provenance.conditions,
+        "regex": provenance.regex,
+        "seeded": state.seeded,
+        "sources": len(state.lineage),
     }
     sizing = (
-        asdict(sketch.info)
-        if isinstance(sketch, Sketch)
-        else {name: value for name, value in sketch._dump()[0]["shape"].items() if not isinstance(value, list)}
+        asdict(summary.info)
+        if isinstance(summary, SampleSummary)
+        else {name: value for name, value in summary.shape.items() if not isinstance(value, list)}
     )
     rows = [
         {
@@ -39,22 +38,20 @@ def describe(command: str, summary: "Summary") -> Report:
             "lines": mark.place.line - 1,
             "bytes": mark.place.offset,
         }
-        for mark in context.positions.bookmarks
+        for mark in provenance.positions.bookmarks
         if not (mark.gone or mark.passed_over)
     ]
     above = [f"{name:<9} {readable(value)}" for name, value in (about | sizing).items() if value not in (None, [])]
     columns = ["file", "format", "lines", "bytes"]
-    table = Table(columns, [[row[name] for name in columns] for row in rows], above, [account(summary.tally)])
-    facts = summary.tally.counts() | {"sample" if isinstance(sketch, Sketch) else "settings": sizing} | about
-    return Report(command, columns, rows, [summary.tally.records], facts, table)
+    table = Table(columns, [[row[name] for name in columns] for row in rows], above, [account(state.tally)])
+    facts = state.tally.counts() | {"sample" if isinstance(summary, SampleSummary) else "settings": sizing} | about
+    return Report(command, columns, rows, [state.tally.records], facts, table)
 
 
 def command(
     state: Annotated[str, positional("STATE", help="A state file.")],
-    output: arguments.OutputChoice = None,
-    json: arguments.Json = False,
+    output: common.OutputChoice = None,
+    json: common.Json = False,
 ) -> None:
     """What a state holds, and how far it has read each file."""
-    from robustsketch.state.summary import load_summary
-
-    console.show(describe("inspect", load_summary(state)), chosen_output(output, json))
+    console.show(describe("inspect", load_state(state)), chosen_output(output, json))

@@ -1,26 +1,26 @@
 """`robustsketch learn`"""
 
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
+from dataclasses import dataclass
+from typing import Annotated, Any, BinaryIO
 
-from robustsketch.cli import arguments
-from robustsketch.cli.arguments import option
-from robustsketch.cli.modelled import ModelQuestion
-from robustsketch.cli.options import Stream
-from robustsketch.cli.question import Setting
+from robustsketch.bounds.set_systems import read_sets
+from robustsketch.cli.options import common
+from robustsketch.cli.options.common import option
+from robustsketch.cli.options.stream import StreamOptions
+from robustsketch.cli.questions.modelled import ModelQuestion
+from robustsketch.cli.questions.question import Context
+from robustsketch.cli.run import run
 from robustsketch.errors import DataError, UsageError
 from robustsketch.reading.request import Request
+from robustsketch.reading.schema import Schema
 from robustsketch.reports.report import Report, Table
-from robustsketch.structs import struct
+from robustsketch.summaries.learner import HALVING, SOA, Learner
+from robustsketch.summaries.summary import Summary
 from robustsketch.text import plural, printable, quote
 
-if TYPE_CHECKING:
-    from robustsketch.games.learning import Learner
-    from robustsketch.reading.binding import Found
-    from robustsketch.summariser import Summariser
 
-
-@struct
+@dataclass
 class LearnQuestion(ModelQuestion["Learner"]):
     command = "learn"
     request: Request
@@ -28,9 +28,7 @@ class LearnQuestion(ModelQuestion["Learner"]):
     predictions: BinaryIO | None
     strict: bool
 
-    def new_sketch(self, found: "Found") -> "Learner":
-        from robustsketch.games.learning import Learner
-
+    def new_summary(self, schema: Schema, **sizing: Any) -> "Learner":
         return self._watched(Learner(**self.given))
 
     def _watched(self, learner: "Learner") -> "Learner":
@@ -43,24 +41,20 @@ class LearnQuestion(ModelQuestion["Learner"]):
         learner.on_predictions = after_a_batch
         return learner
 
-    def inherit(self, saved: "Summariser", *, adding: bool) -> None:
-        from robustsketch.games.learning import Learner
-
+    def inherit(self, saved: "Summary", *, adding: bool) -> None:
         assert isinstance(saved, Learner)
-        if saved._shape["sets"] != self.options["sets"]:
+        if saved.shape["sets"] != self.options["sets"]:
             raise DataError("it was made for another family of sets")
         super().inherit(self._watched(saved), adding=adding)
 
-    def report(self, sketch: "Learner", setting: Setting) -> Report:
-        from robustsketch.games.learning import HALVING, SOA
-
-        score, best, bound = sketch.score, sketch.fewest_mistakes, sketch.regret_bound
+    def report(self, summary: "Learner", context: Context) -> Report:
+        score, best, bound = summary.score, summary.fewest_mistakes, summary.regret_bound
         if score.bad_labels:
             example = quote(score.first_bad_label or "")
             problem = f"{plural(score.bad_labels, 'record')} whose label is not 1 or 0, such as {example}"
-            if score.bad_labels == sketch.seen:
+            if score.bad_labels == summary.seen:
                 raise DataError(f"no usable record: there are only {problem}; -f POINT,LABEL names the fields")
-            setting.note(f"left out {problem}")
+            context.note(f"left out {problem}")
         row = {
             "algorithm": score.algorithm,
             "mistakes": score.mistakes,
@@ -73,28 +67,25 @@ class LearnQuestion(ModelQuestion["Learner"]):
             SOA: f"A set fits every label, so mistakes are at most the Littlestone dimension, {bound} (published).",
             HALVING: f"A set fits every label, but the dimension is past --budget. Halving allows {bound} mistakes.",
         }.get(score.algorithm, "No set fits every label. The bound is on the regret expected over the learner's coins.")
-        rows = [row] * bool(sketch.seen)
+        rows = [row] * bool(summary.seen)
         table = Table(list(row), [[round(x, 2) if isinstance(x, float) else x for x in row.values()] for row in rows])
         return Report(self.command, list(row), rows, [score.mistakes] * len(rows), table=table, promise=promise)
 
 
 def command(
-    stream: Stream,
+    stream: StreamOptions,
     sets: Annotated[str, option("--sets", help="The family: one set a line, or JSON.", metavar="FILE")],
     predictions: Annotated[
         str | None, option("--predictions", help="Append each prediction, 1 or 0, to this file.", metavar="FILE")
     ] = None,
-    budget: arguments.Budget = None,
-    seed: arguments.Seed = None,
+    budget: common.Budget = None,
+    seed: common.Seed = None,
 ) -> int:
     """Predict each record's label before seeing it, and count the mistakes.
 
     A record is a point and a label, 1 if the point is in the unknown set and 0 if not: the first two fields, or
     -f POINT,LABEL.
     """
-    from robustsketch.bounds.set_systems import read_sets
-    from robustsketch.cli.run import run
-
     if len(stream.fields) not in (0, 2) or stream.scheduler:
         raise UsageError(
             "learn takes two fields, the point and its label, and reads them in order, without --scheduler"

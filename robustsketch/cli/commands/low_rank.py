@@ -1,43 +1,41 @@
 """`robustsketch low-rank`"""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from dataclasses import dataclass
+from typing import Annotated, Any
 
-from robustsketch.cli import arguments
-from robustsketch.cli.arguments import count_option, option
-from robustsketch.cli.modelled import ModelQuestion, figure, model_epsilon, write_coreset
-from robustsketch.cli.options import Stream
-from robustsketch.cli.question import Setting
+from robustsketch.cli.options import common
+from robustsketch.cli.options.common import count_option, option
+from robustsketch.cli.options.stream import StreamOptions
+from robustsketch.cli.questions.modelled import ModelQuestion, figure, model_epsilon, write_coreset
+from robustsketch.cli.questions.question import Context
+from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
+from robustsketch.queries.components import components
 from robustsketch.reading.request import Request
+from robustsketch.reading.schema import Schema
 from robustsketch.reports.report import Report, Table, Verbatim
-from robustsketch.structs import struct
-
-if TYPE_CHECKING:
-    from robustsketch.coresets.low_rank import LowRank
-    from robustsketch.reading.binding import Found
+from robustsketch.summaries.coresets.low_rank import LowRankCoreset
 
 
-@struct
-class LowRankQuestion(ModelQuestion["LowRank"]):
+@dataclass
+class LowRankQuestion(ModelQuestion["LowRankCoreset"]):
     command = "low-rank"
     request: Request
     options: dict[str, Any]
     coreset: str | None
 
-    def new_sketch(self, found: "Found") -> "LowRank":
-        from robustsketch.coresets.low_rank import LowRank
-
+    def new_summary(self, schema: Schema, **sizing: Any) -> "LowRankCoreset":
         if self.options["rank"] is None:
             raise UsageError("say how many directions to find, with --rank K")
-        return LowRank(dims=len(found.numbers) or self.options["rank"] or 1, **self.given)
+        return LowRankCoreset(dims=len(schema.numbers) or self.options["rank"] or 1, **self.given)
 
-    def report(self, sketch: "LowRank", setting: Setting) -> Report:
-        found, components, (kept, weights) = setting.found, sketch.components(), sketch.coreset()
+    def report(self, summary: "LowRankCoreset", context: Context) -> Report:
+        schema, found, (kept, weights) = context.schema, components(summary), summary.coreset()
         if self.coreset:
-            write_coreset(self.coreset, found.numbers, kept, weights)
+            write_coreset(self.coreset, schema.numbers, kept, weights)
         rows = [
             {"component": number, "direction": list(each.direction), "variance": each.variance, "share": each.share}
-            for number, each in enumerate(components, 1)
+            for number, each in enumerate(found, 1)
         ]
         lines = [
             [
@@ -46,36 +44,34 @@ class LowRankQuestion(ModelQuestion["LowRank"]):
                 figure(each.variance),
                 Verbatim(f"{each.share:.2%}"),
             ]
-            for number, each in enumerate(components, 1)
+            for number, each in enumerate(found, 1)
         ]
         report = Report(
             self.command,
             ["component", "direction", "variance", "share"],
             rows,
             [row["direction"] for row in rows],
-            {"centered": sketch._center, "fields": found.described()},
-            Table(["component", *map(found.label, range(len(found.numbers))), "variance", "share"], lines),
+            {"centered": summary.center, "fields": schema.described()},
+            Table(["component", *map(schema.label, range(len(schema.numbers))), "variance", "share"], lines),
             label_columns=lambda _: ["component"],
         )
-        return self.kept_report(report, sketch, len(weights), "row", "what these directions leave unexplained")
+        return self.kept_report(report, summary, len(weights), "row", "what these directions leave unexplained")
 
 
 def command(
-    stream: Stream,
+    stream: StreamOptions,
     rank: Annotated[int | None, count_option("--rank", help="How many directions to find.", metavar="K")] = None,
     center: Annotated[
         bool | None, option("--center/--no-center", help="Whether to take away the mean first, as is the default.")
     ] = None,
-    coreset: arguments.Coreset = None,
+    coreset: common.Coreset = None,
     epsilon: Annotated[float | None, model_epsilon("the residual", 0.1)] = None,
-    seed: arguments.Seed = None,
+    seed: common.Seed = None,
 ) -> int:
     """The principal directions, from rows that are sampled by their influence.
 
     With no -f, every numeric field is used, up to 16. Fields are not rescaled.
     """
-    from robustsketch.cli.run import run
-
     stream.refuse_to_overwrite("--coreset", coreset)
     options = {"rank": rank, "center": center, "epsilon": epsilon, "seed": seed}
     request = Request(stream.fields, pick_numbers=not stream.fields, prefers_columns=not stream.fields)

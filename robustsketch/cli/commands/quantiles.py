@@ -1,11 +1,14 @@
 """`robustsketch quantiles`"""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
-from robustsketch.cli.arguments import (
+from robustsketch.arrays import np
+from robustsketch.bounds.lemma import Count
+from robustsketch.cli.options.common import (
     Checks,
     Plot,
     exact_share,
@@ -13,22 +16,22 @@ from robustsketch.cli.arguments import (
     option,
     split_commas,
 )
-from robustsketch.cli.checks import Check, Interval
-from robustsketch.cli.grouping import Grouping
-from robustsketch.cli.options import Sampling, Stream
-from robustsketch.cli.question import Setting
-from robustsketch.cli.sampled import SampledQuestion, margin
+from robustsketch.cli.options.sampling import SamplingOptions
+from robustsketch.cli.options.stream import StreamOptions
+from robustsketch.cli.questions.checks import Check, Interval
+from robustsketch.cli.questions.grouping import Grouping
+from robustsketch.cli.questions.question import Context
+from robustsketch.cli.questions.sampled import SampledQuestion, margin
+from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
+from robustsketch.queries import quantiles
+from robustsketch.queries.groups import group_sizes
 from robustsketch.reading.request import Request
+from robustsketch.reading.schema import Schema
 from robustsketch.reports.cells import plain, rounded_share
 from robustsketch.reports.report import Canvas, Report, Row, Table
-from robustsketch.structs import struct
+from robustsketch.summaries.sample.numeric import QuantileSample
 from robustsketch.text import listing, percent, quote
-
-if TYPE_CHECKING:
-    from robustsketch.queries.lemma import Count
-    from robustsketch.queries.quantiles import Quantiles
-    from robustsketch.reading.binding import Found
 
 DEFAULT_LEVELS = ("min", "p50", "p90", "p95", "p99", "p99.9", "max")
 Answers = dict[tuple[str | None, int], list[Row]]
@@ -47,12 +50,12 @@ def level_name(q: float) -> str:
     return "min" if q == 0 else "max" if q == 1 else f"p{percent(q, 12)[:-1]}"
 
 
-@struct
-class QuantilesQuestion(SampledQuestion["Quantiles"]):
+@dataclass
+class QuantilesQuestion(SampledQuestion["QuantileSample"]):
     command = "quantiles"
     borrows_from = ("quantiles", "range-count", "center-point")
     request: Request
-    sampling: Sampling
+    sampling: SamplingOptions
     levels: list[Fraction]
     ranked: list[float]
     interpolate: bool
@@ -60,63 +63,63 @@ class QuantilesQuestion(SampledQuestion["Quantiles"]):
     plot: bool = False
     checks: tuple[Check, ...] = ()
 
-    def new_sketch(self, found: "Found") -> "Quantiles":
-        from robustsketch.queries.quantiles import Quantiles
+    def new_summary(self, schema: Schema, **sizing: Any) -> "QuantileSample":
+        return QuantileSample(fields=len(schema.numbers) or 1, grouped=bool(schema.keys), **sizing)
 
-        return Quantiles(fields=len(found.numbers) or 1, grouped=bool(found.keys), **self.sampling.sizing)
-
-    def promise(self, sketch: "Quantiles") -> str:
-        if sketch._grouped or sketch._sample.skimmed or any(map(sketch._lacks, range(sketch._width))):
+    def promise(self, summary: "QuantileSample") -> str:
+        if summary.grouped or summary.sample.skimmed or any(map(summary.lacks, range(summary.width))):
             return "every interval holds"
-        return f"every interval holds and ranks are within {margin(sketch.info.epsilon)}"
+        return f"every interval holds and ranks are within {margin(summary.info.epsilon)}"
 
-    def intervals(self, sketch: "Quantiles", check: Check, found: "Found") -> Iterable[Interval]:
-        fields = [field for field, name in enumerate(found.numbers) if check.field in (None, name)]
-        if found.numbers and not fields:
-            raise UsageError(f"--check {quote(check.text)} names no field of this run: {listing(found.numbers)}")
-        for field in fields if sketch.seen else ():
-            for group in sketch.groups() if sketch._grouped else [None]:
-                answer = sketch.quantile(
-                    parse_level(check.measure), field=field, group=group, interpolate=self.interpolate
+    def intervals(self, summary: "QuantileSample", check: Check, schema: "Schema") -> Iterable[Interval]:
+        fields = [field for field, name in enumerate(schema.numbers) if check.field in (None, name)]
+        if schema.numbers and not fields:
+            raise UsageError(f"--check {quote(check.text)} names no field of this run: {listing(schema.numbers)}")
+        for field in fields if summary.seen else ():
+            for group in group_sizes(summary) if summary.grouped else [None]:
+                answer = quantiles.quantile(summary, parse_level(check.measure), field, group, self.interpolate)
+                subject = f"{check.measure} of {schema.label(field)}" + (
+                    "" if group is None else f" for {quote(group)}"
                 )
-                subject = f"{check.measure} of {found.label(field)}" + ("" if group is None else f" for {quote(group)}")
                 # A group that is known to lack the field has nothing to check.
-                if answer.value is not None or not sketch.info.exact:
-                    yield Interval(subject, answer.low, answer.high, found.unit(field))
+                if answer.value is not None or not summary.info.exact:
+                    yield Interval(subject, answer.low, answer.high, schema.unit(field))
 
-    def _rows(self, sketch: "Quantiles", found: "Found", field: int, group: str | None) -> list[Row]:
+    def _rows(self, summary: "QuantileSample", schema: "Schema", field: int, group: str | None) -> list[Row]:
         answers = [
-            *(vars(sketch.quantile(q, field=field, group=group, interpolate=self.interpolate)) for q in self.levels),
-            *(vars(sketch.rank(value, field=field, group=group)) for value in self.ranked),
+            *(vars(quantiles.quantile(summary, q, field, group, self.interpolate)) for q in self.levels),
+            *(vars(quantiles.rank(summary, value, field, group)) for value in self.ranked),
         ]
-        about = {"field": found.numbers[field]} if group is None else {"group": group, "field": found.numbers[field]}
-        return [about | answer | ({"unit": found.unit(field)} if found.unit(field) else {}) for answer in answers]
+        about = {"field": schema.numbers[field]} if group is None else {"group": group, "field": schema.numbers[field]}
+        return [about | answer | ({"unit": schema.unit(field)} if schema.unit(field) else {}) for answer in answers]
 
-    def answer(self, sketch: "Quantiles", setting: Setting) -> Report:
-        found = setting.found
-        groups = self.grouping.shown(sketch, setting.output)
-        extents = enumerate(sketch._extents if sketch.seen else ())
+    def answer(self, summary: "QuantileSample", context: Context) -> Report:
+        schema = context.schema
+        groups = self.grouping.shown(summary, context.output)
+        extents = enumerate(summary.extents if summary.seen else ())
         counts = {
-            field: sketch._lemma.count(extent.count).count if sketch._sample.skimmed else extent.count
+            field: summary.lemma.count(extent.size).count if summary.sample.skimmed else extent.size
             for field, extent in extents
         }
-        answers = {(g, field): self._rows(sketch, found, field, g) for field in counts if counts[field] for g in groups}
+        answers = {
+            (g, field): self._rows(summary, schema, field, g) for field in counts if counts[field] for g in groups
+        }
         rows = list(chain.from_iterable(answers.values()))
         columns = ["field", *["q"] * bool(self.levels), "value", *["rank"] * bool(self.ranked), "low", "high"]
         report = Report(
             self.command,
-            columns + ["unit"] * any(found.units),
+            columns + ["unit"] * any(schema.units),
             rows,
             [row["rank"] if "rank" in row else row["value"] for row in rows],
-            {"fields": [{"field": found.numbers[i], "used": n, "unit": found.unit(i)} for i, n in counts.items()]},
+            {"fields": [{"field": schema.numbers[i], "used": n, "unit": schema.unit(i)} for i, n in counts.items()]},
             label_columns=lambda row: ["q" if "q" in row else "value"],
-            plot=lambda canvas: _plot(sketch, found, list(answers)[:_MOST_PLOTS], canvas),
+            plot=lambda canvas: _plot(summary, schema, list(answers)[:_MOST_PLOTS], canvas),
         )
-        if setting.output == "table" and rows:
-            report.table = _table_by_group(answers, groups, found) if sketch._grouped else _table(answers, found)
-        if partial := [f"{found.numbers[i]} in {count:,}" for i, count in counts.items() if sketch._lacks(i)]:
+        if context.output == "table" and rows:
+            report.table = _table_by_group(answers, groups, schema) if summary.grouped else _table(answers, schema)
+        if partial := [f"{schema.numbers[i]} in {count:,}" for i, count in counts.items() if summary.lacks(i)]:
             report.footer.append(f"Not in every record: {', '.join(partial)}.")
-        return self.grouping.finish(report, sketch, len(groups), setting.output, setting.note)
+        return self.grouping.finish(report, summary, len(groups), context.output, context.note)
 
 
 def _line(row: Row) -> list[Any]:
@@ -126,40 +129,38 @@ def _line(row: Row) -> list[Any]:
     return [level_name(row["q"]), row["value"], row["low"], row["high"]]
 
 
-def _table(answers: Answers, found: "Found") -> Table:
-    lines = [[found.label(field), *_line(row)] for (_, field), rows in answers.items() for row in rows]
+def _table(answers: Answers, schema: "Schema") -> Table:
+    lines = [[schema.label(field), *_line(row)] for (_, field), rows in answers.items() for row in rows]
     return Table(["field", "quantile", "value", "low", "high"], lines)
 
 
-def _table_by_group(answers: Answers, groups: "dict[str | None, Count]", found: "Found") -> Table:
+def _table_by_group(answers: Answers, groups: "dict[str | None, Count]", schema: "Schema") -> Table:
     """One line a group, with two more for the intervals unless they are exact."""
     lines: list[list[Any]] = []
     for (group, field), rows in answers.items():
         questions, values, lows, highs = zip(*map(_line, rows), strict=True)
         size = groups[group]
-        lines.append([group, found.label(field), size.count, *values])
+        lines.append([group, schema.label(field), size.count, *values])
         if size.low < size.high:
             lines += [["", "  low", size.low, *lows], ["", "  high", size.high, *highs]]
-    return Table([found.keys[0], "field", "records", *questions], lines)
+    return Table([schema.keys[0], "field", "records", *questions], lines)
 
 
-def _plot(sketch: "Quantiles", found: "Found", parts: list[tuple[str | None, int]], canvas: Canvas) -> str:
-    import numpy as np
-
+def _plot(summary: "QuantileSample", schema: "Schema", parts: list[tuple[str | None, int]], canvas: Canvas) -> str:
     from robustsketch.reports.plots import curves
 
     charts = []
     for group, field in parts:
-        if len(values := sketch._sorted(field, group)):
-            title = found.label(field) + ("" if group is None else f", {found.keys[0]} {group}")
+        if len(values := summary.ranked(field, group)):
+            title = schema.label(field) + ("" if group is None else f", {schema.keys[0]} {group}")
             shown = [values[round(place)] for place in np.linspace(0, len(values) - 1, 400).tolist()]
             charts.append(curves(title, [np.array(shown)], canvas))
     return "\n".join(charts)
 
 
 def command(
-    stream: Stream,
-    sampling: Sampling,
+    stream: StreamOptions,
+    sampling: SamplingOptions,
     grouping: Grouping,
     quantile: Annotated[
         list[str] | None,
@@ -180,8 +181,6 @@ def command(
 
     With no -f, every numeric field of the first records is reported, up to 16.
     """
-    from robustsketch.cli.run import run
-
     levels = [parse_level(text) for text in split_commas(quantile, "--quantile") or (() if rank else DEFAULT_LEVELS)]
     ranked = [finite_number(text, "--rank") for text in split_commas(rank, "--rank")]
     checks = tuple(Check.parse(text, "p99<250") for text in check or ())

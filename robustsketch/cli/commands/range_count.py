@@ -1,33 +1,40 @@
 """`robustsketch range-count`"""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated
+from dataclasses import dataclass
+from typing import Annotated, Any
 
-from robustsketch.cli.arguments import Checks, Plot, count_option, finite_number, option
-from robustsketch.cli.checks import Check, Interval
-from robustsketch.cli.counts import COUNT_COLUMNS, count_bars, count_checks, count_interval, count_row, count_table
-from robustsketch.cli.grouping import Grouping
-from robustsketch.cli.options import Sampling, Stream
-from robustsketch.cli.question import Setting
-from robustsketch.cli.sampled import SampledQuestion, margin
+from robustsketch.cli.options.common import Checks, Plot, count_option, finite_number, option
+from robustsketch.cli.options.sampling import SamplingOptions
+from robustsketch.cli.options.stream import StreamOptions
+from robustsketch.cli.questions.checks import Check, Interval
+from robustsketch.cli.questions.counts import (
+    COUNT_COLUMNS,
+    count_bars,
+    count_checks,
+    count_interval,
+    count_row,
+    count_table,
+)
+from robustsketch.cli.questions.grouping import Grouping
+from robustsketch.cli.questions.question import Context
+from robustsketch.cli.questions.sampled import SampledQuestion, margin
+from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
+from robustsketch.queries.groups import group_sizes
+from robustsketch.queries.ranges import Bin, check_bins, count, histogram
+from robustsketch.queries.shapes import Ball, Box, HalfSpace, Shape
 from robustsketch.reading.request import Request
+from robustsketch.reading.schema import Schema
 from robustsketch.reports.cells import plain
 from robustsketch.reports.report import Report, Row
-from robustsketch.structs import struct
+from robustsketch.summaries.sample.numeric import RangeSample
 from robustsketch.text import plural, quote
-
-if TYPE_CHECKING:
-    from robustsketch.queries.ranges import Bin, RangeCounts
-    from robustsketch.queries.shapes import Shape
-    from robustsketch.reading.binding import Found
 
 _DEFAULT_BINS = 10
 
 
 def parse_shape(kind: str, text: str) -> "Shape":
-    from robustsketch.queries.shapes import Ball, Box, HalfSpace
-
     try:
         if kind == "range":
             sides = [side.split(":") for side in text.split(",")]
@@ -54,12 +61,12 @@ def _bin_rows(bins: "list[Bin]") -> list[Row]:
     return [{"range": label(cell), **count_row(cell), "edges": cell.edges} for cell in bins]
 
 
-@struct
-class RangeCountQuestion(SampledQuestion["RangeCounts"]):
+@dataclass
+class RangeCountQuestion(SampledQuestion["RangeSample"]):
     command = "range-count"
     borrows_from = ("quantiles", "range-count", "center-point")
     request: Request
-    sampling: Sampling
+    sampling: SamplingOptions
     shapes: "list[tuple[str, Shape]]"
     bins: list[int]
     log: bool
@@ -67,56 +74,54 @@ class RangeCountQuestion(SampledQuestion["RangeCounts"]):
     plot: bool = False
     checks: tuple[Check, ...] = ()
 
-    def new_sketch(self, found: "Found") -> "RangeCounts":
-        from robustsketch.queries.ranges import RangeCounts
-
-        return RangeCounts(
-            dims=len(found.numbers) or self.request.number_count or 1, grouped=bool(found.keys), **self.sampling.sizing
+    def new_summary(self, schema: Schema, **sizing: Any) -> "RangeSample":
+        return RangeSample(
+            dims=len(schema.numbers) or self.request.number_count or 1, grouped=bool(schema.keys), **sizing
         )
 
-    def promise(self, sketch: "RangeCounts") -> str:
-        return f"every interval holds and counts are within {margin(sketch.info.epsilon)} of all records"
+    def promise(self, summary: "RangeSample") -> str:
+        return f"every interval holds and counts are within {margin(summary.info.epsilon)} of all records"
 
-    def intervals(self, sketch: "RangeCounts", check: Check, found: "Found") -> Iterable[Interval]:
+    def intervals(self, summary: "RangeSample", check: Check, schema: "Schema") -> Iterable[Interval]:
         for group, whole in (
-            sketch.groups().items() if sketch._grouped and sketch.seen else [(None, sketch._lemma.everything)]
+            group_sizes(summary).items() if summary.grouped and summary.seen else [(None, summary.lemma.everything)]
         ):
             suffix = "" if group is None else f" for {quote(group)}"
             for name, shape in self.shapes:
-                yield count_interval(check, name + suffix, sketch.count(shape, group=group), whole)
+                yield count_interval(check, name + suffix, count(summary, shape, group), whole)
             for bins in self.bins:
-                for cell in sketch.histogram(bins, log=self.log, group=group):
+                for cell in histogram(summary, bins, self.log, group):
                     yield count_interval(check, f"the bin from {plain(cell.edges[0][0])}{suffix}", cell, whole)
 
-    def answer(self, sketch: "RangeCounts", setting: Setting) -> Report:
-        found = setting.found
-        groups = self.grouping.shown(sketch, setting.output)
+    def answer(self, summary: "RangeSample", context: Context) -> Report:
+        schema = context.schema
+        groups = self.grouping.shown(summary, context.output)
         rows: list[Row] = []
         for group in groups:
-            answers = [{"range": name, **count_row(sketch.count(shape, group=group))} for name, shape in self.shapes]
+            answers = [{"range": name, **count_row(count(summary, shape, group))} for name, shape in self.shapes]
             for bins in self.bins:
-                answers += _bin_rows(sketch.histogram(bins, log=self.log, group=group))
+                answers += _bin_rows(histogram(summary, bins, self.log, group))
             rows += answers if group is None else [{"group": group} | answer for answer in answers]
-        titles = [*found.keys, ",".join(map(found.label, range(len(found.numbers))))]
+        titles = [*schema.keys, ",".join(map(schema.label, range(len(schema.numbers))))]
         labels = [[row[name] for name in ("group", "range") if name in row] for row in rows]
-        if self.bins and rows and not sketch._knows_extents:
-            setting.note("under --skim the bins span the sampled values, and a few records may lie outside them")
+        if self.bins and rows and not summary.knows_extents:
+            context.note("under --skim the bins span the sampled values, and a few records may lie outside them")
         report = Report(
             self.command,
             ["range", *COUNT_COLUMNS],
             rows,
             [row["count"] for row in rows],
-            {"fields": found.described()},
+            {"fields": schema.described()},
             count_table(titles, labels, rows),
             ["A bin takes in its lower edge, and the last its upper edge too."] * bool(self.bins and rows),
             plot=count_bars(labels, rows),
         )
-        return self.grouping.finish(report, sketch, len(groups), setting.output, setting.note)
+        return self.grouping.finish(report, summary, len(groups), context.output, context.note)
 
 
 def command(
-    stream: Stream,
-    sampling: Sampling,
+    stream: StreamOptions,
+    sampling: SamplingOptions,
     grouping: Grouping,
     ranges: Annotated[
         list[str] | None,
@@ -137,9 +142,6 @@ def command(
 
     Each of these options may be repeated, and works in any dimension. With none, it is --bins 10.
     """
-    from robustsketch.cli.run import run
-    from robustsketch.queries.ranges import check_bins
-
     given = {"range": ranges, "ball": ball, "halfspace": halfspace}
     shapes = [
         (text if kind == "range" else f"{kind} {text}", parse_shape(kind, text))
@@ -151,8 +153,8 @@ def command(
         if shape.dims != dims:
             raise UsageError(f"{quote(name)} is for {plural(shape.dims, 'field')}, and this run has {dims}")
     bins = bins or ([] if shapes else [_DEFAULT_BINS])
-    for count in bins:
-        check_bins(count, dims)
+    for each in bins:
+        check_bins(each, dims)
     if log and not bins:
         raise UsageError("--log spaces the bins of a histogram, so it goes with --bins")
     checks = count_checks(check)

@@ -1,1 +1,1 @@
-"""Tukey depth: the fewest points in any closed half-space that holds a given point."""
+"""Finding a point of great depth among points in memory. Start at center.py."""

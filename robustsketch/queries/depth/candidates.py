@@ -1,8 +1,6 @@
 """Points that are often deep, and that a search through open space would never land on."""
 
-import numpy as np
-
-from robustsketch.arrays import Floats, Ints
+from robustsketch.arrays import Floats, Ints, np
 
 _FEW = 5000
 
@@ -29,15 +27,15 @@ def spread(points: Floats) -> Floats:
 
 
 def obvious(points: Floats) -> list[Floats]:
-    """The centre if the points are symmetric, and the most repeated points."""
+    """The center if the points are symmetric, and the most repeated points."""
     distinct, counts = np.unique(thinned(points, _FEW), axis=0, return_counts=True)
     repeated = [distinct[index] for index in np.argsort(-counts, kind="stable")[:3] if counts[index] > 1]
     mean = points.mean(axis=0)
     return [middle(points), *[mean] * bool(np.isfinite(mean).all()), *repeated]
 
 
-def nearest(points: Floats, centre: Floats, count: int) -> Ints:
-    """The rows of the distinct points nearest to `centre`, in order."""
-    distances = np.abs((points - centre) / spread(points)).max(axis=1)
+def nearest(points: Floats, center: Floats, count: int) -> Ints:
+    """The rows of the distinct points nearest to `center`, in order."""
+    distances = np.abs((points - center) / spread(points)).max(axis=1)
     close = np.argsort(distances, kind="stable")[: 100 * count]
     return close[np.sort(np.unique(points[close], axis=0, return_index=True)[1])][:count]

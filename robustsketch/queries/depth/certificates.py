@@ -3,10 +3,7 @@
 import heapq
 from itertools import count, product
 
-import numpy as np
-from numpy.typing import NDArray
-
-from robustsketch.arrays import Bools, Floats
+from robustsketch.arrays import Array, Bools, Floats, np
 from robustsketch.queries.depth.frames import DIRECTION_ERROR
 
 MOST_CONE_DIMS = 5
@@ -14,7 +11,7 @@ _CONE_WORK = 220_000_000
 _WORK_OF_A_SPLIT = 40_000
 _MOST_HALVINGS = 40
 # A product with a generator starts within DIRECTION_ERROR, and each halving rounds it once more.
-_MARGIN = np.float32(2 * DIRECTION_ERROR + _MOST_HALVINGS * 2.0**-24)
+_MARGIN = 2 * DIRECTION_ERROR + _MOST_HALVINGS * 2.0**-24
 _MOST_SIMPLEX_POINTS = 4_000_000
 
 
@@ -26,10 +23,10 @@ def by_cones(units: Floats, enough: int) -> int:
     """
     dims = units.shape[1]
     columns = np.ascontiguousarray(units.T, dtype=np.float32)
-    heap: list[tuple[int, int, int, int, int, Floats, NDArray[np.float32]]] = []
+    heap: list[tuple[int, int, int, int, int, Floats, Array]] = []
     serial = count()
 
-    def add(generators: Floats, products: NDArray[np.float32], above: int, below: int, halvings: int) -> None:
+    def add(generators: Floats, products: Array, above: int, below: int, halvings: int) -> None:
         positive, negative = products.min(axis=0) > _MARGIN, products.max(axis=0) < -_MARGIN
         # The opposite cone is covered by the same products.
         above, below = above + int(np.count_nonzero(positive)), below + int(np.count_nonzero(negative))

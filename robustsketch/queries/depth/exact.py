@@ -1,8 +1,6 @@
 """Floats as integers, for the decisions that rounding must not touch."""
 
-import numpy as np
-
-from robustsketch.arrays import Floats, Objects
+from robustsketch.arrays import Floats, Objects, np
 
 
 def as_integers(values: Floats) -> Objects:

@@ -3,9 +3,7 @@
 Floats cannot tell which side of such a flat a point is on, so the thin directions are measured in integers.
 """
 
-import numpy as np
-
-from robustsketch.arrays import Floats, Objects
+from robustsketch.arrays import Floats, Objects, np
 from robustsketch.queries.depth.candidates import thinned
 from robustsketch.queries.depth.exact import as_floats, as_integers
 

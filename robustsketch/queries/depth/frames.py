@@ -1,11 +1,9 @@
-"""The directions from a centre to the other points, in coordinates in which they are evenly spread.
+"""The directions from a center to the other points, in coordinates in which they are evenly spread.
 
-Depth does not change under an invertible linear map, nor when a point moves along its ray from the centre.
+Depth does not change under an invertible linear map, nor when a point moves along its ray from the center.
 """
 
-import numpy as np
-
-from robustsketch.arrays import Floats
+from robustsketch.arrays import Floats, np
 from robustsketch.queries.depth.candidates import thinned
 
 # No coordinate of a direction is further than this from its true value, even as a 32-bit float.
@@ -41,7 +39,7 @@ def evening_map(offsets: Floats) -> Floats:
 
 
 def directions(offsets: Floats) -> tuple[Floats, int]:
-    """Unit vectors within DIRECTION_ERROR of the true ones, and the number of points at the centre.
+    """Unit vectors within DIRECTION_ERROR of the true ones, and the number of points at the center.
 
     Each entry of `offsets` must be correctly rounded. A point whose direction is less sure is left out.
     """

@@ -6,9 +6,7 @@ least that either side ever holds. Floats order the changes; integers settle tho
 
 from functools import cached_property
 
-import numpy as np
-
-from robustsketch.arrays import Bools, Floats, Ints
+from robustsketch.arrays import Bools, Floats, Ints, np
 from robustsketch.queries.depth.exact import as_integers
 
 # Two subtractions and a division each round once, so slopes further apart than this are in the right order.
@@ -19,9 +17,9 @@ _STEEPEST, _FLATTEST = 1e290, 1e-290
 class Sweep:
     """`at_most` comes quickly and is nearly always the depth. `depth()` is always."""
 
-    def __init__(self, points: Floats, centre: Floats) -> None:
-        self._centre = centre
-        dx, dy = points[:, 0] - centre[0], points[:, 1] - centre[1]
+    def __init__(self, points: Floats, center: Floats) -> None:
+        self._center = center
+        dx, dy = points[:, 0] - center[0], points[:, 1] - center[1]
         others = np.flatnonzero((dx != 0) | (dy != 0))
         self._coincident, self._total = len(points) - len(others), len(others)
         if self._coincident:
@@ -47,7 +45,7 @@ class Sweep:
         return np.minimum(ahead, self._total - ahead)
 
     def shallow_direction(self) -> Floats:
-        """A normal u for which about `at_most` points p have u·p ≥ u·centre."""
+        """A normal u for which about `at_most` points p have u·p ≥ u·center."""
         gap = self._thinnest
         if 0 < gap < self._total:
             before, after = self._slopes[gap - 1], self._slopes[gap]
@@ -82,10 +80,10 @@ class Sweep:
         return min(self.at_most, self._coincident + int(self._smaller_side(ahead[passed]).min(initial=self._total)))
 
     def _exact_ranks(self, points: Floats) -> Ints:
-        """Equal for points on one line through the centre, and increasing with the slope."""
+        """Equal for points on one line through the center, and increasing with the slope."""
         distinct, inverse = np.unique(np.ascontiguousarray(points).view(np.complex128).ravel(), return_inverse=True)
-        x = as_integers(np.append(distinct.real, self._centre[0]))
-        y = as_integers(np.append(distinct.imag, self._centre[1]))
+        x = as_integers(np.append(distinct.real, self._center[0]))
+        y = as_integers(np.append(distinct.imag, self._center[1]))
         dx, dy = x[:-1] - x[-1], y[:-1] - y[-1]
         # Two different slopes differ by at least 1/(dy₁·dy₂), so this many bits keep them apart.
         shift = 2 * int(np.abs(dy).max()).bit_length()

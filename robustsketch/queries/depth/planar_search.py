@@ -7,9 +7,7 @@ in which its centroid is shallowest.
 from fractions import Fraction
 from itertools import combinations
 
-import numpy as np
-
-from robustsketch.arrays import Floats
+from robustsketch.arrays import Floats, np
 from robustsketch.queries.depth.candidates import middle, nearest, obvious, spread, thinned
 from robustsketch.queries.depth.planar_depth import Sweep
 

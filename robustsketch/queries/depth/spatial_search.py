@@ -1,8 +1,6 @@
 """A deep point in three or more dimensions: iterated Radon points, refined by the ellipsoid method."""
 
-import numpy as np
-
-from robustsketch.arrays import Floats
+from robustsketch.arrays import Floats, RandomGenerator, np
 from robustsketch.queries.depth.candidates import middle, spread, thinned
 from robustsketch.queries.depth.frames import evening_map
 
@@ -12,7 +10,7 @@ _MOST_STEPS = 600
 _PRODUCTS_AT_ONCE = 400_000
 
 
-def radon_point(points: Floats, random: np.random.Generator) -> Floats:
+def radon_point(points: Floats, random: RandomGenerator) -> Floats:
     """Clarkson, Eppstein, Miller, Sturtivant and Teng: d + 2 points give way to one inside both their Radon halves."""
     dims = points.shape[1]
     for _ in range(_RADON_LEVELS):
@@ -26,7 +24,7 @@ def radon_point(points: Floats, random: np.random.Generator) -> Floats:
 
 
 def shallowest(
-    offsets: Floats, matrix: Floats, normals: Floats, random: np.random.Generator, rounds: int
+    offsets: Floats, matrix: Floats, normals: Floats, random: RandomGenerator, rounds: int
 ) -> tuple[int, Floats]:
     """The fewest points found in a half-space through the origin, and its normal. The depth is at most that.
 
@@ -58,26 +56,26 @@ def deep_candidates(points: Floats) -> list[Floats]:
     few = thinned(points, _STEERING_POINTS)
     origin, scale, dims = middle(few), spread(few), points.shape[1]
     scaled = np.clip((few - origin) / scale, -1e100, 1e100)
-    centre = start = radon_point(scaled, random)
+    center = start = radon_point(scaled, random)
 
-    # The ellipsoid is centre + axes·(the unit ball). It starts around most of the points.
-    matrix = evening_map(scaled - centre)
-    axes = np.linalg.inv(matrix).T * np.quantile(np.linalg.norm((scaled - centre) @ matrix, axis=1), 0.75)
+    # The ellipsoid is center + axes·(the unit ball). It starts around most of the points.
+    matrix = evening_map(scaled - center)
+    axes = np.linalg.inv(matrix).T * np.quantile(np.linalg.norm((scaled - center) @ matrix, axis=1), 0.75)
     normals = np.eye(dims)
     visited = []
     for taken in range(1, min(12 * dims * dims, _MOST_STEPS)):
         if taken % (2 * dims) == 0:
-            matrix = evening_map(scaled - centre)
-        count, normal = shallowest(scaled - centre, matrix, normals[-24:], random, rounds=3)
-        visited.append((count, centre))
+            matrix = evening_map(scaled - center)
+        count, normal = shallowest(scaled - center, matrix, normals[-24:], random, rounds=3)
+        visited.append((count, center))
         normals = np.vstack([normals, normal])
         stretch = axes.T @ normal
         if not 0 < np.linalg.norm(stretch) < np.inf:
             break
         stretch /= np.linalg.norm(stretch)
         step = axes @ stretch
-        centre = centre - step / (dims + 1)
+        center = center - step / (dims + 1)
         axes = dims / np.sqrt(dims**2 - 1) * (axes + (np.sqrt((dims - 1) / (dims + 1)) - 1) * np.outer(step, stretch))
     deepest = [point for _, point in sorted(visited, key=lambda pair: pair[0])[-3:]]
-    found = [origin + scale * point for point in (start, centre, *deepest)]
+    found = [origin + scale * point for point in (start, center, *deepest)]
     return [point for point in found if np.isfinite(point).all()]

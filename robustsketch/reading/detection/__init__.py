@@ -1,1 +1,1 @@
-"""Telling an input's format and header from its first records."""
+"""Telling an input's format and header from its first records. Start at detect.py."""

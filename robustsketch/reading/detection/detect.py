@@ -12,7 +12,7 @@ from robustsketch.reading.fields import fold
 from robustsketch.reading.formats import access, format_for
 from robustsketch.reading.formats.base import Layout
 from robustsketch.reading.request import InputOptions, Request
-from robustsketch.reading.spellings import cell_text, is_number, spell
+from robustsketch.reading.values.spellings import cell_text, is_number, spell
 from robustsketch.text import decode, quote
 
 _LINES = Layout("lines", comments="evident")

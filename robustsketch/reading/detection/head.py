@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from robustsketch.reading.blocks import OVERLONG
 from robustsketch.reading.formats.base import Format, clean
+from robustsketch.reading.sources.blocks import OVERLONG
 
 HEAD_LINES = 300
 HEAD_BYTES = 1 << 20

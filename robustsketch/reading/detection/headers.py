@@ -10,7 +10,7 @@ from typing import NamedTuple
 from robustsketch.lazy import lazy_pattern
 from robustsketch.reading.detection.head import Line
 from robustsketch.reading.fields import fold
-from robustsketch.reading.spellings import cell_text, is_missing, is_number
+from robustsketch.reading.values.spellings import cell_text, is_missing, is_number
 from robustsketch.text import decode
 
 MOST_ROWS_ABOVE = 30

@@ -9,7 +9,7 @@ from robustsketch.reading.detection.headers import NO_HEADER, Evidence, Header, 
 from robustsketch.reading.formats import format_for
 from robustsketch.reading.formats.base import Layout, Malformed
 from robustsketch.reading.request import InputOptions, Request
-from robustsketch.reading.spellings import is_number
+from robustsketch.reading.values.spellings import is_number
 from robustsketch.text import decode, plural, quote
 
 # In order of preference: a comma is the likeliest of them to be part of a value.

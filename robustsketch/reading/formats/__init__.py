@@ -1,4 +1,4 @@
-"""One file a format. These parsers define what is right, and the scanner must agree with them."""
+"""One file a format. These parsers define what is right, and the scanner must agree with them. Start at base.py."""
 
 from importlib import import_module
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from robustsketch.reading.filters.patterns import Pattern
 from robustsketch.reading.formats.base import Cell, Format, Layout, Locator, Unmatched, at_places
-from robustsketch.reading.patterns import Pattern
 
 
 class Regex(Format):

@@ -1,0 +1,20 @@
+"""The classes and functions that programs import from `robustsketch`. Nothing else in the package imports them.
+
+A sketch is a thin wrapper: it checks its arguments, feeds a summary and calls a query. Start at samples.py.
+"""
+
+from robustsketch.api.models import Clustering, Distinct, LowRank, Regression, Sparsifier
+from robustsketch.api.samples import CenterPoint, HeavyHitters, Quantiles, RangeCounts
+from robustsketch.api.saving import load, merge, save
+from robustsketch.bounds.lemma import Count
+from robustsketch.games.game import Outcome, View, play
+from robustsketch.queries.center import Center
+from robustsketch.queries.clusters import Clusters
+from robustsketch.queries.components import Component
+from robustsketch.queries.heavy_hitters import Hitter
+from robustsketch.queries.quantiles import Quantile, Rank
+from robustsketch.queries.ranges import Bin
+from robustsketch.queries.regression import Fit
+from robustsketch.queries.shapes import Ball, Box, HalfSpace
+from robustsketch.summaries.sample.summary import SampleInfo
+from robustsketch.summaries.switching.distinct import Estimate

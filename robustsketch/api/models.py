@@ -1,0 +1,169 @@
+"""The sketches that answer from a coreset, or by sketch switching."""
+
+from collections.abc import Iterable
+from typing import Literal, TypeVar
+
+from robustsketch.api.inputs import Key, Keys, complete_columns, key_column, key_columns, number_columns
+from robustsketch.api.sketch import Sketch
+from robustsketch.arrays import ArrayLike, Floats, np
+from robustsketch.errors import UsageError
+from robustsketch.queries.clusters import Clusters, find_clusters
+from robustsketch.queries.components import Component, components
+from robustsketch.queries.regression import Fit, fit
+from robustsketch.summaries.coresets.centers import Objective
+from robustsketch.summaries.coresets.clustering import ClusterCoreset
+from robustsketch.summaries.coresets.low_rank import LowRankCoreset
+from robustsketch.summaries.coresets.regression import RegressionCoreset
+from robustsketch.summaries.coresets.sparsifier import SparseGraph
+from robustsketch.summaries.switching.distinct import DistinctCount, Estimate
+
+Kept = TypeVar("Kept", ClusterCoreset, RegressionCoreset, LowRankCoreset)
+
+
+class CoresetSketch(Sketch[Kept]):
+    def coreset(self) -> tuple[Floats, Floats]:
+        """The rows that are kept, and their weights."""
+        return self._summary.coreset()
+
+    def _update(self, rows: ArrayLike) -> None:
+        self._state.add(complete_columns(rows, self._summary.widths[0]))
+
+
+class Clustering(CoresetSketch[ClusterCoreset]):
+    """Clusters a stream through a small weighted coreset, which keeps far points that a uniform sample misses.
+
+    The method's robustness is published. That the cost is within 1 + ε at this coreset size is only measured.
+
+    >>> model = Clustering(clusters=2, dims=1)
+    >>> model.update([0, 1, 2, 100])
+    >>> model.fit()
+    Clusters(centers=((1.0,), (100.0,)), weights=(3.0, 1.0), cost=2.0)
+    """
+
+    def __init__(
+        self,
+        *,
+        clusters: int,
+        dims: int = 2,
+        objective: Objective = "means",
+        epsilon: float = 0.1,
+        seed: int | None = None,
+    ) -> None:
+        super().__init__(ClusterCoreset(clusters=clusters, dims=dims, objective=objective, epsilon=epsilon), seed)
+
+    def update(self, points: ArrayLike) -> None:
+        """Takes in a point, or an array with one point a row."""
+        self._update(points)
+
+    def fit(self) -> Clusters:
+        """There are fewer centers than were asked for if there are fewer distinct points."""
+        return find_clusters(self._summary)
+
+
+class Regression(CoresetSketch[RegressionCoreset]):
+    """Regression on rows that are kept by their online leverage score, or for `l1` by a bound on their sensitivity.
+
+    The method's robustness is published. That the loss is within 1 + ε at this many rows is only measured.
+
+    >>> model = Regression()
+    >>> model.update([0, 1, 2], targets=[1, 3, 5])
+    >>> fit = model.fit()
+    >>> round(fit.intercept, 9), round(fit.coefficients[0], 9)
+    (1.0, 2.0)
+    """
+
+    def __init__(
+        self, *, features: int = 1, loss: Literal["l2", "l1"] = "l2", epsilon: float = 0.1, seed: int | None = None
+    ) -> None:
+        super().__init__(RegressionCoreset(features=features, loss=loss, epsilon=epsilon), seed)
+
+    def update(self, features: ArrayLike, targets: ArrayLike) -> None:
+        """Takes in one row of features with its target, or an array of each. `coreset` puts the target first."""
+        given, width = number_columns(targets, 1), self._summary.shape["features"]
+        others = number_columns(features, width) if width else given[:0]
+        if others.shape[1] != given.shape[1]:
+            raise UsageError(f"there are {others.shape[1]} rows of features and {given.shape[1]} targets")
+        self._update(np.vstack([given, others]).T)
+
+    def fit(self) -> Fit | None:
+        """None while there are no rows."""
+        return fit(self._summary)
+
+
+class LowRank(CoresetSketch[LowRankCoreset]):
+    """The best subspace of a given rank, from rows that are kept by their online ridge leverage score.
+
+    The method's robustness is published. That the residual is within 1 + ε at this many rows is only measured.
+
+    >>> model = LowRank(rank=1, dims=2)
+    >>> model.update([(0, 5), (1, 5), (2, 5)])
+    >>> [round(x, 9) for x in model.components()[0].direction]
+    [1.0, 0.0]
+    """
+
+    def __init__(
+        self, *, rank: int, dims: int, center: bool = True, epsilon: float = 0.1, seed: int | None = None
+    ) -> None:
+        super().__init__(LowRankCoreset(rank=rank, dims=dims, center=center, epsilon=epsilon), seed)
+
+    def update(self, rows: ArrayLike) -> None:
+        """Takes in a row, or an array of them."""
+        self._update(rows)
+
+    def components(self) -> list[Component]:
+        """The strongest first. Variances are estimates, and divide by the number of rows."""
+        return components(self._summary)
+
+
+class Sparsifier(Sketch[SparseGraph]):
+    """Keeps each edge of an undirected graph with a chance inverse to its ends' connectivity in the graph kept so far.
+
+    The method's robustness is published. That every cut is within 1 ± ε at this many edges is only measured.
+
+    >>> graph = Sparsifier()
+    >>> graph.update(["a", "b", "b"], ["b", "a", "c"], weights=[1, 2, 5])
+    >>> graph.edges()
+    [('a', 'b', 3.0), ('b', 'c', 5.0)]
+    """
+
+    def __init__(self, *, epsilon: float = 0.25, seed: int | None = None) -> None:
+        super().__init__(SparseGraph(epsilon=epsilon), seed)
+
+    def update(self, sources: Keys, targets: Keys, weights: ArrayLike = 1) -> None:
+        """Takes in one edge or many. Loops cross no cut, and are left out."""
+        a, b, given = key_column(sources), key_column(targets), number_columns(weights, 1)[0]
+        if len(a) != len(b) or len(given) not in (1, len(a)):
+            raise UsageError("there must be as many targets and weights as sources")
+        given = np.broadcast_to(given, a.shape)
+        usable = a.astype(bool) & b.astype(bool) & ~np.isnan(given)
+        self._state.add([given[usable], a[usable], b[usable]])
+
+    def edges(self) -> list[tuple[str, str, float]]:
+        """Each pair of vertices comes once, with the weights of its edges added up."""
+        return self._summary.edges()
+
+
+class Distinct(Sketch[DistinctCount]):
+    """Counts distinct keys or, with `moment=2`, sums the squares of their counts. Exact up to 50,000 keys.
+
+    It holds against an adversary who sees every answer but not this object, nor a state saved from it. The method is
+    published. The size is this project's own analysis for ideal hashes, and for the second moment is only measured.
+
+    >>> keys = Distinct()
+    >>> keys.update(["a", "b", "a"])
+    >>> keys.count()
+    Estimate(count=2, low=2, high=2, exact=True)
+    """
+
+    def __init__(
+        self, *, moment: int = 0, fields: int = 1, epsilon: float = 0.1, delta: float = 0.01, seed: int | None = None
+    ) -> None:
+        super().__init__(DistinctCount(moment=moment, fields=fields, epsilon=epsilon, delta=delta), seed)
+
+    def update(self, keys: Keys | Iterable[tuple[Key | None, ...]]) -> None:
+        """Takes in a key or many: with several fields, a tuple or many. None and empty text are missing."""
+        self._state.add(key_columns(keys, self._summary.widths[1]))
+
+    def count(self) -> Estimate:
+        """Asking may switch copies, so a sketch should be saved after it is asked, and not restored from before."""
+        return self._summary.count()

@@ -1,0 +1,136 @@
+"""Options that stand in several commands, and the parsing of their values."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from robustsketch.cli.options.parameters import Option
+from robustsketch.errors import UsageError
+from robustsketch.lazy import lazy_pattern
+from robustsketch.reports import Output
+from robustsketch.text import quote
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+_COUNT = lazy_pattern(r"(?P<digits>\d{1,30}(?:\.\d{1,30})?(?:[eE]\+?\d{1,2})?)|(?P<base>\d{1,3})\^(?P<power>\d{1,2})")
+
+
+def whole_number(text: str) -> int:
+    """A count, which may be written 1000000, 1_000_000, 1e6 or 10^6."""
+    if match := _COUNT.fullmatch(text.replace("_", "")):
+        if match["base"]:
+            return int(int(match["base"]) ** int(match["power"]))
+        if match["digits"].isdigit():
+            return int(match["digits"])
+        if float(match["digits"]).is_integer():
+            return int(float(match["digits"]))
+    raise ValueError(f"{quote(text)} is not a whole number such as 5000, 1e6 or 2^20.")
+
+
+def exact_share(text: str) -> "Fraction | None":
+    """From 0 to 1, written as 0.02, 2e-2 or 2%, with no rounding. None if it is anything else."""
+    from fractions import Fraction
+
+    match = re.fullmatch(r"((?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:[eE]-\d{1,2})?)(%?)", text.strip())
+    share = Fraction(match[1]) / (100 if match[2] else 1) if match else None
+    return share if share is not None and share <= 1 else None
+
+
+def finite_number(text: str, option: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise UsageError(f"{option} takes numbers, and {quote(text)} is not one")
+    return value
+
+
+def split_commas(values: Iterable[str] | None, option: str) -> tuple[str, ...]:
+    items = tuple(item.strip() for value in values or () for item in value.split(","))
+    if "" in items:
+        raise UsageError(f"{option} has an empty item; join items with single commas")
+    return items
+
+
+def option(*names: str, help: str, panel: str | None = None, **settings: Any) -> Option:
+    return Option(names, help, panel, **settings)
+
+
+def positional(metavar: str, *, help: str) -> Option:
+    return Option((), help, metavar=metavar)
+
+
+def count_option(*names: str, help: str, panel: str | None = None, metavar: str = "N") -> Option:
+    return option(*names, help=help, panel=panel, parser=whole_number, metavar=metavar)
+
+
+SIZING, OUTPUT, LASTING = "Sample size", "Output", "State and live use"
+
+Epsilon = Annotated[
+    float | None,
+    option(
+        "--epsilon",
+        "-e",
+        help="The error allowed in a rank or a share. Default: 0.01.",
+        panel=SIZING,
+        metavar="E",
+    ),
+]
+Delta = Annotated[
+    float | None,
+    option("--delta", help="The chance that the promise fails. Default: 0.01.", panel=SIZING, metavar="D"),
+]
+BoundChoice = Annotated[
+    Literal["paper", "sharp"] | None,
+    option("--bound", help="The published bound, or this project's smaller one. Default: paper.", panel=SIZING),
+]
+Cardinality = Annotated[
+    str | None,
+    option("--cardinality", help="Size for this many ranges: 1000, 1e400, 2^64.", panel=SIZING, metavar="N"),
+]
+Ldim = Annotated[int | None, count_option("--ldim", help="Size for this Littlestone dimension.", panel=SIZING)]
+SamplerName = Literal["reservoir", "bernoulli", "uniform"]
+SamplerChoice = Annotated[
+    SamplerName | None,
+    option("--sampler", help="Default: reservoir. The others need the stream's length.", panel=SIZING),
+]
+Seed = Annotated[
+    int | None,
+    option(
+        "--seed",
+        help="Repeat a run. Voids the promise against whoever knows the seed.",
+        panel=SIZING,
+        metavar="N",
+    ),
+]
+OutputChoice = Annotated[Output | None, option("--output", "-o", help="Default: table.", panel=OUTPUT)]
+Json = Annotated[bool, option("--json", help="Short for -o json.", panel=OUTPUT)]
+Plot = Annotated[bool, option("--plot", help="Draw a chart above the table.")]
+Budget = Annotated[
+    int | None, count_option("--budget", help="Steps allowed in the search for a family's dimension. Default: 5e6.")
+]
+Coreset = Annotated[
+    str | None, option("--coreset", help="Write the rows that were kept, with their weights, as CSV.", metavar="FILE")
+]
+Checks = Annotated[
+    list[str] | None,
+    option("--check", help="An alert such as p99<250 or share<5%. Exit 3: violated, 4: unsettled.", metavar="TEST"),
+]
+LockTimeout = Annotated[
+    float,
+    option(
+        "--lock-timeout", help="How long to wait for another run. Default: 60.", panel=LASTING, metavar="SECONDS", min=0
+    ),
+]
+Quiet = Annotated[bool, option("--quiet", help="No notes and no progress bar.", panel=OUTPUT)]
+
+
+def chosen_output(output: Output | None, json: bool, plot: bool = False) -> Output:
+    if plot and (json or output not in (None, "table")):
+        raise UsageError("--plot is drawn above the table, so it goes with no other output")
+    if json and output not in (None, "json"):
+        raise UsageError(f"--json and -o {output} ask for two outputs; give one")
+    return "json" if json else output or "table"

@@ -1,0 +1,200 @@
+"""The options that every stream command shares."""
+
+import os
+import re
+from dataclasses import dataclass
+from typing import Annotated
+
+from robustsketch.cli.options import common
+from robustsketch.cli.options.common import LASTING, OUTPUT, option, positional, split_commas
+from robustsketch.engine.job import Every
+from robustsketch.errors import UsageError
+from robustsketch.reading.formats import format_for
+from robustsketch.reading.formats.base import Layout
+from robustsketch.reading.request import Condition, FormatName, InputOptions, Request
+from robustsketch.reading.values.spellings import spell
+from robustsketch.text import quote
+
+INPUT = "Input"
+
+
+@dataclass(frozen=True)
+class StreamOptions:
+    files: Annotated[
+        list[str] | None,
+        positional("[FILE]...", help="Inputs. None, or -, is standard input."),
+    ] = None
+    field: Annotated[
+        list[str] | None,
+        option(
+            "--field",
+            "-f",
+            help="A name, a dotted JSON path or a position (1 is first, -1 last). Repeat it, or join with commas.",
+            panel=INPUT,
+            metavar="FIELD",
+        ),
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        option(
+            "--where",
+            help="Keep records where FIELD OP VALUE, with = != < <= > >= or ~ (a pattern). Repeated, all must hold.",
+            panel=INPUT,
+            metavar="TEST",
+        ),
+    ] = None
+    format: Annotated[
+        FormatName,
+        option(
+            "--format",
+            help="auto (default), lines, fields, csv, tsv, jsonl, logfmt or access.",
+            panel=INPUT,
+            metavar="NAME",
+        ),
+    ] = "auto"
+    regex: Annotated[
+        str | None,
+        option(
+            "--regex",
+            help="Its groups are the fields. Other lines are filtered out.",
+            panel=INPUT,
+            metavar="PATTERN",
+        ),
+    ] = None
+    delimiter: Annotated[
+        str | None, option("--delimiter", "-d", help="One character, or 'tab'.", panel=INPUT, metavar="CHAR")
+    ] = None
+    header: Annotated[
+        bool | None,
+        option("--header/--no-header", help="Whether the first row names the columns.", panel=INPUT),
+    ] = None
+    encoding: Annotated[
+        str | None, option("--encoding", help="Such as utf-8, utf-16 or cp1252.", panel=INPUT, metavar="NAME")
+    ] = None
+    decimal_comma: Annotated[
+        bool | None,
+        option("--decimal-comma/--decimal-point", help="The decimal mark of numbers.", panel=INPUT),
+    ] = None
+    unit: Annotated[
+        str | None,
+        option(
+            "--unit",
+            help="Convert durations or sizes to this. Default: ms and bytes.",
+            panel=INPUT,
+            metavar="UNIT",
+        ),
+    ] = None
+    strict: Annotated[bool, option("--strict", help="Stop at the first malformed record.", panel=INPUT)] = False
+    threads: Annotated[
+        int | None,
+        option(
+            "--threads", help="Default: the cores that the process may use.", panel=INPUT, metavar="N", min=1, max=256
+        ),
+    ] = None
+    output: common.OutputChoice = None
+    json: common.Json = False
+    quiet: common.Quiet = False
+    explain: Annotated[
+        bool, option("--explain", help="Say on standard error how the input is understood and read.", panel=OUTPUT)
+    ] = False
+    write: Annotated[
+        str | None,
+        option("--write", help="Replace this file with each report, atomically.", panel=OUTPUT, metavar="FILE"),
+    ] = None
+    label: Annotated[
+        list[str] | None,
+        option("--label", help="A label for every Prometheus metric.", panel=OUTPUT, metavar="NAME=VALUE"),
+    ] = None
+    state: Annotated[
+        str | None,
+        option("--state", help="Load this state, add what is unread, and save it.", panel=LASTING, metavar="FILE"),
+    ] = None
+    load: Annotated[
+        list[str] | None,
+        option(
+            "--load", help="Answer from this state and read nothing. Repeat it to merge.", panel=LASTING, metavar="FILE"
+        ),
+    ] = None
+    lock_timeout: common.LockTimeout = 60.0
+    every: Annotated[
+        str | None,
+        option("--every", help="Report after each N records, or each 10s, 5m, ...", panel=LASTING, metavar="N|TIME"),
+    ] = None
+    reset: Annotated[bool, option("--reset", help="Start afresh after each report.", panel=LASTING)] = False
+    scheduler: Annotated[
+        str | None,
+        option(
+            "--scheduler", help="Read the files on this Dask scheduler's workers.", panel=LASTING, metavar="ADDRESS"
+        ),
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.load and (self.files or self.state or self.every or self.reset or self.scheduler):
+            raise UsageError(
+                "--load reads nothing, so it goes without files, --state, --every, --reset and --scheduler"
+            )
+        if self.reset and not (self.every or self.state):
+            raise UsageError("--reset starts afresh after a report, so it goes with --every or --state")
+        if self.scheduler and (not self.files or "-" in self.files or self.every):
+            raise UsageError("--scheduler takes named files that the workers can reach, and goes without --every")
+        if "" in (self.state, self.write, self.scheduler, self.every):
+            raise UsageError("--state, --write, --scheduler and --every cannot be empty")
+        self.refuse_to_overwrite("--write", self.write)
+
+    def refuse_to_overwrite(self, name: str, path: str | None) -> None:
+        read = [*(self.files or []), *(self.load or []), *filter(None, [self.state])]
+        if path and os.path.realpath(path) in map(os.path.realpath, read):
+            raise UsageError(f"{name} would write to a file that this run reads; name another")
+
+    def unless_loading(self, *fields: str) -> tuple[str, ...]:
+        """Default fields, which a loaded state's own take the place of."""
+        return () if self.load else fields
+
+    @property
+    def key_request(self) -> Request:
+        """The fields as one key: those of -f, or else the groups of --regex, or else the whole line."""
+        if self.regex is None or self.fields:
+            return Request(keys=self.fields, whole=None if self.fields else "line")
+        return Request(keys=tuple(format_for(Layout("regex", regex=self.regex)).field_names([])))
+
+    @property
+    def interval(self) -> Every | None:
+        if self.every is None:
+            return None
+        spelling = spell(self.every)
+        value = spelling.values.get(".", 0) if spelling else 0
+        if spelling and spelling.kind == "duration" and 0.01 <= value < 1e9:
+            return Every(seconds=float(value))
+        if spelling and not spelling.kind and value >= 1 and value == int(value):
+            return Every(records=int(value))
+        raise UsageError(
+            f"--every takes a number of records, or a time from 10ms up such as 10s, not {quote(self.every)}"
+        )
+
+    @property
+    def metric_labels(self) -> dict[str, str]:
+        for text in self.label or ():
+            if not re.match(r"(?!__)[A-Za-z_][A-Za-z0-9_]*=", text) or self.output != "prometheus":
+                raise UsageError(f"--label takes NAME=VALUE and goes with -o prometheus: {quote(text)}")
+        return {name: value for name, _, value in (text.partition("=") for text in self.label or ())}
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return split_commas(self.field, "--field")
+
+    @property
+    def conditions(self) -> tuple[Condition, ...]:
+        return tuple(map(Condition.parse, self.where or ()))
+
+    @property
+    def input_options(self) -> InputOptions:
+        return InputOptions(
+            format=self.format,
+            regex=self.regex,
+            delimiter="\t" if self.delimiter in ("tab", "\\t") else self.delimiter,
+            header=self.header,
+            encoding=self.encoding,
+            decimal_mark=None if self.decimal_comma is None else ".,"[self.decimal_comma],
+            unit=self.unit,
+            strict=self.strict,
+        )

@@ -1,0 +1,67 @@
+"""What the commands that do not answer from a uniform sample have in common."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from robustsketch.arrays import Floats
+from robustsketch.cli.options.common import option
+from robustsketch.cli.questions.question import Question, require_same
+from robustsketch.reports import as_csv
+from robustsketch.reports.cells import brief
+from robustsketch.reports.report import Report, Verbatim
+from robustsketch.state import files
+from robustsketch.summaries.model import Model
+from robustsketch.summaries.summary import Summary
+from robustsketch.text import encode, percent, plural
+
+Kept = TypeVar("Kept", bound=Model)
+
+
+class ModelQuestion(Question[Kept]):
+    """`options` are the model's own arguments as the command line gave them, with None for those left out."""
+
+    options: dict[str, Any]
+
+    @property
+    def seed(self) -> int | None:
+        seed: int | None = self.options["seed"]
+        return seed
+
+    @property
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in self.options.items() if value is not None and name != "seed"}
+
+    def inherit(self, saved: "Summary", *, adding: bool) -> None:
+        assert isinstance(saved, Model)
+        for name in self.options.keys() & saved.shape.keys():
+            require_same(name, self.options[name], saved.shape[name])
+            self.options[name] = saved.shape[name]
+
+    def kept_report(self, report: Report, model: "Model", kept: int, noun: str, quantity: str) -> Report:
+        """Adds what was kept, and what is proved and what is only measured of it."""
+        epsilon, exact = model.shape["epsilon"], kept == model.seen
+        report.facts = {"kept": kept, "exact": exact, "epsilon": epsilon, "guarantee": "measured", **report.facts}
+        report.promise = f"Every {noun} was kept, so nothing is lost to sampling."
+        if not exact:
+            report.promise = (
+                f"Kept {plural(kept, noun)}, by a method whose robustness is published. "
+                f"That {quantity} is within {percent(epsilon)} at this size is measured, not proved."
+            )
+        return report
+
+
+def write_coreset(path: str, names: Sequence[str], rows: "Floats", weights: "Floats") -> None:
+    weight = next(name for name in ("weight", *(f"weight_{n}" for n in range(len(names) + 1))) if name not in names)
+    lines = as_csv.lines(
+        [[*names, weight], *([*row, w] for row, w in zip(rows.tolist(), weights.tolist(), strict=True))]
+    )
+    files.replace(path, [encode(lines)], files.SHARED, locked=False)
+
+
+def model_epsilon(what: str, default: float) -> Any:
+    return option("--epsilon", "-e", help=f"The relative error aimed for in {what}. Default: {default}.", metavar="E")
+
+
+def figure(value: float) -> Verbatim:
+    """For a table: six digits of a number that is an estimate."""
+    return Verbatim(brief(value))

@@ -1,0 +1,125 @@
+"""Holding a command line against a saved state."""
+
+from dataclasses import replace
+from typing import Any
+
+from robustsketch.cli.questions.question import Question
+from robustsketch.engine.job import Job
+from robustsketch.errors import DataError
+from robustsketch.reading.fields import fold
+from robustsketch.reading.formats.base import Layout
+from robustsketch.reading.request import Request
+from robustsketch.reading.schema import Schema
+from robustsketch.state.state import Provenance, State
+from robustsketch.text import listing, quote
+
+
+def _place(name: str, labels: list[str], asked: list[str]) -> int | None:
+    spellings = (enumerate(labels), enumerate(asked), enumerate(map(fold, labels)))
+    return next((index for names in spellings for index, each in names if each in (name, fold(name))), None)
+
+
+def _are_same(given: tuple[str, ...], labels: list[str], asked: list[str]) -> bool:
+    return len(given) == len(labels) and all(
+        _place(name, [a], [b]) == 0 for name, a, b in zip(given, labels, asked, strict=True)
+    )
+
+
+def _numbers_fit(request: Request, schema: Schema) -> bool:
+    """The fields that are left to be picked are whichever the state has."""
+    named = len(request.numbers) if request.pick_numbers else len(schema.numbers)
+    same = _are_same(request.numbers, schema.numbers[:named], schema.asked[:named])
+    return same and request.number_count in (None, len(schema.numbers))
+
+
+def _filters(provenance: Provenance) -> str:
+    parts = [f"--where {quote(condition)}" for condition in provenance.conditions]
+    return " ".join(parts + ([f"--regex {quote(provenance.regex)}"] if provenance.regex else [])) or "no filter"
+
+
+def _check_filters(saved: Provenance, given: Provenance, *, may_be_left_out: bool) -> None:
+    for mine, theirs in ((given.conditions, saved.conditions), (given.regex, saved.regex)):
+        if mine != theirs and (mine or not may_be_left_out):
+            raise DataError(f"it was made with another filter: {_filters(saved)}, and not {_filters(given)}")
+    if given.unit not in (None, saved.unit, *saved.schema.units):
+        raise DataError(f"its values are not in the unit {quote(given.unit or '')}")
+
+
+def _other_fields(schema: Schema, given: tuple[str, ...]) -> DataError:
+    fields = listing([*schema.numbers, *schema.keys]) or "none but whole lines"
+    return DataError(f"it was made for other fields: {fields}, and not {listing(given) or 'these'}")
+
+
+def _name_fields(state: State, given: Provenance, job: Job) -> None:
+    """A summary that was fed from Python has columns but no names."""
+    numbers, keys = state.summary.widths
+    positions = [str(n + 1) for n in range(numbers + keys) if str(n + 1) not in job.request.keys]
+    names = list(job.request.numbers) if len(job.request.numbers) == numbers else positions[:numbers]
+    key_names = list(job.request.keys) if len(job.request.keys) == keys else [str(numbers + n + 1) for n in range(keys)]
+    if job.request.whole and not job.request.keys and keys == 1:
+        key_names = []
+    schema = Schema(names, key_names, names, key_names, layout=Layout("lines"))
+    state.provenance = replace(given, schema=schema, tally=state.provenance.tally)
+
+
+def resume(question: Question[Any], job: Job, state: State) -> None:
+    """Raises unless this run's records belong in the state. What the run leaves unsaid, it takes from the state."""
+    request, given = job.request, job.provenance()
+    if state.summary.kind != question.command:
+        raise DataError(f"it is a {state.summary.kind} state, which {question.command} cannot add to")
+    question.inherit(state.summary, adding=True)
+    if state.provenance.schema.layout is None:
+        if state.summary.seen:
+            _name_fields(state, given, job)
+        else:
+            state.provenance = replace(given, positions=state.provenance.positions)
+            return
+    schema = state.provenance.schema
+    if not (_numbers_fit(request, schema) and _are_same(request.keys, schema.keys, schema.asked_keys)):
+        raise _other_fields(schema, (*request.numbers, *request.keys))
+    _check_filters(state.provenance, given, may_be_left_out=False)
+
+
+def ask_anew(question: Question[Any], job: Job, state: State) -> State:
+    """The state as this question needs it: perhaps fewer fields, and the summary of another command."""
+    request, kind = job.request, state.summary.kind
+    if kind not in (question.command, *question.borrows_from):
+        raise DataError(f"it is a {kind} state, which cannot answer {question.command}")
+    question.inherit(state.summary, adding=False)
+    if not state.summary.seen:
+        return State(replace(job, sizing=question.sizing).empty_summary(Schema()), state.provenance)
+    if state.provenance.schema.layout is None:
+        _name_fields(state, job.provenance(), job)
+    schema = state.provenance.schema
+    _check_filters(state.provenance, job.provenance(), may_be_left_out=True)
+    places = [_place(name, schema.numbers, schema.asked) for name in request.numbers] or list(
+        range(len(schema.numbers))
+    )
+    if request.pick_numbers and _numbers_fit(request, schema):
+        places = list(range(len(schema.numbers)))
+    columns = [place for place in places if place is not None]
+    every_column = columns == list(range(len(schema.numbers)))
+    if len(columns) < len(places) or not (every_column or question.borrows_from):
+        raise _other_fields(schema, request.numbers)
+    if request.keys and not _are_same(request.keys, schema.keys, schema.asked_keys):
+        raise _other_fields(schema, request.keys)
+    if request.number_count not in (None, len(columns)):
+        raise DataError(
+            f"this needs {request.number_count} of its fields; choose with -f from: {listing(schema.numbers)}"
+        )
+
+    # Groups are left aside unless they are asked for, since the sample is one of the whole stream too.
+    keys = schema.keys if request.keys or not schema.numbers or not question.borrows_from else []
+    chosen = replace(
+        schema, numbers=[schema.numbers[i] for i in columns], units=[schema.unit(i) for i in columns], keys=keys
+    )
+    numbers, texts = state.summary.widths
+    if not schema.numbers:
+        columns = list(range(numbers + texts))
+    elif keys:
+        columns += range(numbers, numbers + texts)
+    return replace(
+        state,
+        summary=question.adapt(state.summary, chosen, columns),
+        provenance=replace(state.provenance, schema=chosen),
+    )

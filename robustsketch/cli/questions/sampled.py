@@ -1,0 +1,95 @@
+"""What the commands that answer from a sample have in common."""
+
+import math
+from abc import abstractmethod
+from dataclasses import asdict, replace
+from typing import TypeVar
+
+from robustsketch.cli.options.sampling import SamplingOptions
+from robustsketch.cli.questions.question import Context, Question, require_same
+from robustsketch.reading.schema import Schema
+from robustsketch.reports.report import Report
+from robustsketch.summaries.sample.samplers import Uniform
+from robustsketch.summaries.sample.sizing import SizingOptions
+from robustsketch.summaries.sample.summary import SampleSummary
+from robustsketch.summaries.summary import Summary
+from robustsketch.text import percent
+
+Kept = TypeVar("Kept", bound=SampleSummary)
+_NO_PROMISE = "Nothing is promised: a uniform sample is good for the end of its stream only."
+
+
+def margin(epsilon: float) -> str:
+    """Three digits, rounded up, since it is a bound."""
+    scale = 10 ** (2 - math.floor(math.log10(epsilon)))
+    return percent(math.ceil(epsilon * scale - 1e-9) / scale)
+
+
+class SampledQuestion(Question[Kept]):
+    sampling: SamplingOptions
+
+    @property
+    def sizing(self) -> SizingOptions:
+        return self.sampling.sizing
+
+    @property
+    def seed(self) -> int | None:
+        return self.sampling.seed
+
+    def inherit(self, saved: "Summary", *, adding: bool) -> None:
+        assert isinstance(saved, SampleSummary)
+        options = saved.sizing.options
+        options["skim"] = options.pop("_skim") or None
+        for name, value in options.items():
+            given = getattr(self.sampling, name)
+            if name != "size" or given != saved.info.capacity:
+                require_same(name, given, value)
+        self.sampling = replace(self.sampling, **options)
+
+    def adapt(self, saved: "Summary", schema: "Schema", columns: list[int]) -> Kept:
+        assert isinstance(saved, SampleSummary)
+        summary = self.new_summary(schema, **self.sizing)
+        if saved.seen:
+            summary.borrow(saved, columns)
+        return summary
+
+    @abstractmethod
+    def answer(self, summary: Kept, context: Context) -> Report: ...
+
+    def promise(self, summary: Kept) -> str:
+        """What holds with probability 1 − δ, to finish the footer's sentence."""
+        return "every interval holds"
+
+    def report(self, summary: Kept, context: Context) -> Report:
+        sampler = summary.sample.sampler
+        cut_short = context.interrupted and isinstance(sampler, Uniform) and sampler.seen < sampler.length
+        if cut_short and isinstance(sampler, Uniform):
+            sampler.length = sampler.seen
+        sampler.check_complete()
+        report = self.answer(summary, context)
+        report.facts = {"sample": asdict(summary.info), **report.facts}
+        if summary.sample.skimmed:
+            report.facts["skim"] = True
+            if not summary.info.exact:
+                report.footer.append(
+                    "Skimmed: only the number of records is exact; other counts, min and max are estimates."
+                )
+        report.promise = (
+            _NO_PROMISE if cut_short and not summary.info.exact else self._promise_line(summary, context.seeded)
+        )
+        if report.promise == _NO_PROMISE and context.output != "table":
+            context.note(_NO_PROMISE)
+        return report
+
+    def _promise_line(self, summary: Kept, seeded: bool) -> str:
+        info, sizing = summary.info, summary.sizing
+        if info.exact:
+            return "Exact: the sample holds every record used."
+        if seeded:
+            against = "unless the stream's author knows the seed"
+        elif sizing.cardinality is not None or sizing.ldim is not None:
+            against = "if the family of ranges is as small as you said"
+        else:
+            against = "even if the stream adapts to the sample"
+        chance = percent(1 - info.delta, 12) if info.delta >= 1e-9 else f"1 - {info.delta:g}"
+        return f"Sample of {info.size:,}: with probability {chance}, {self.promise(summary)}, {against}."

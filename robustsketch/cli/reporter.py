@@ -1,0 +1,89 @@
+"""From each state that a run gives to a report on the screen, and to the verdict of its checks."""
+
+from typing import Any
+
+from robustsketch.cli.options.common import chosen_output
+from robustsketch.cli.options.stream import StreamOptions
+from robustsketch.cli.questions import checks
+from robustsketch.cli.questions.question import Context, Question
+from robustsketch.cli.terminal import console
+from robustsketch.cli.terminal.display import Display
+from robustsketch.cli.terminal.interrupts import Interrupts
+from robustsketch.cli.terminal.progress import Progress
+from robustsketch.reading.notes import Explanation
+from robustsketch.reading.tally import Tally
+from robustsketch.reports.report import Report
+from robustsketch.state.state import State
+from robustsketch.summaries.sample.summary import SampleSummary
+from robustsketch.summaries.summary import Summary
+from robustsketch.text import plural
+
+
+def account(tally: Tally, estimated: bool = False) -> str:
+    records = plural(tally.records, "record")
+    if estimated:
+        return f"{records}, of which about {tally.used:,} are usable."
+    if tally.used == tally.records:
+        return f"{records}, all used." if tally.records > 1 else f"{records}."
+    parts = [f"{count:,} {name}" for name, count in tally.counts().items() if count and name != "records"]
+    return f"{records}: {', '.join(parts)}."
+
+
+def _kept(summary: Summary) -> str:
+    if not isinstance(summary, SampleSummary):
+        return "no uniform sample is kept"
+    info = summary.info
+    return (
+        f"a {info.sampler} sample{f' of up to {info.capacity:,}' if info.capacity else ''}, by the {info.bound} bound"
+    )
+
+
+class Reporter:
+    def __init__(self, question: Question[Any], stream: StreamOptions, interrupts: Interrupts) -> None:
+        self.question, self.stream, self.stop, self.every = question, stream, interrupts.stop, stream.interval
+        self.output, self.labels = chosen_output(stream.output, stream.json, question.plot), stream.metric_labels
+        self.display = Display(self.output, stream.write, live=self.every is not None)
+        self.progress = Progress(quiet=stream.quiet, bar=self.every is None, explain=stream.explain)
+        self.note, self.verdict = self.progress.note, checks.HOLDS
+
+    def report(self, state: State, last: bool) -> None:
+        self.progress.close()
+        note, tally, interrupted = self.note, state.tally, self.stop.is_set()
+        report = self.question.report(
+            state.summary, Context(state.provenance.schema, self.output, note, state.seeded, interrupted)
+        )
+        note(Explanation(_kept(state.summary)))
+        report.facts = {**tally.counts(), **report.facts}
+        report.constant_labels = self.labels
+        if interrupted:
+            report.facts["interrupted"] = True
+            note("interrupted: this covers what was read")
+        if tally.records:
+            report.footer += [
+                account(tally, "skim" in report.facts and not report.facts["sample"]["exact"]),
+                *[report.promise] * bool(tally.used),
+            ]
+        elif self.every is None and not self.stream.reset:
+            note("the input has no records")
+        if not self.question.plot:
+            report.plot = None
+        self.verdict, alerts = self._check(state, report)
+        try:
+            self.display.show(report, last=last)
+        except console.OutputClosed:
+            # A script that reads only the first line still wants its alert.
+            if not (last and self.question.checks):
+                raise
+        for alert in alerts if not self.stream.quiet else ():
+            console.tell(alert)
+        # Cron mails whatever comes on standard error, so raw records get their footer only at a terminal.
+        for line in report.footer if report.raw and last and console.is_terminal(2) else ():
+            note(line)
+
+    def _check(self, state: State, report: Report) -> tuple[str, list[str]]:
+        question, schema = self.question, state.provenance.schema
+        judged = [(check, *check.judge(question.intervals(state.summary, check, schema))) for check in question.checks]
+        if judged:
+            report.facts["checks"] = [{"check": check.text, "result": result} for check, result, _ in judged]
+        alerts = [f"check {check.text} is {result}: {why}" for check, result, why in judged if result != checks.HOLDS]
+        return checks.worst(result for _, result, _ in judged), alerts

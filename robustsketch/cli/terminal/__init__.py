@@ -1,0 +1,1 @@
+"""Standard output, standard error and signals. Start at console.py."""

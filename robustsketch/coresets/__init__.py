@@ -1,1 +1,0 @@
-"""Importance sampling: small weighted subsets that stand in for a whole stream."""

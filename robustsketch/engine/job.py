@@ -1,0 +1,57 @@
+"""What a run is asked to do, and whom it tells."""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from robustsketch.reading.notes import Note
+from robustsketch.reading.request import InputOptions, Request
+from robustsketch.reading.schema import Schema
+from robustsketch.state.state import Provenance
+from robustsketch.summaries.sample.sizing import SizingOptions
+from robustsketch.summaries.summary import Summary
+
+
+class Every(NamedTuple):
+    """How often a live run reports."""
+
+    records: int | None = None
+    seconds: float | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    """`new_summary` takes the schema and, for a summary that is a sample, the keywords of `sizing`.
+
+    With a `state_path`, the places reached in files are kept there with the summary.
+    """
+
+    paths: Sequence[str]
+    request: Request
+    options: InputOptions
+    new_summary: Callable[..., Summary]
+    sizing: SizingOptions | None = None
+    seed: int | None = None
+    threads: int | None = None
+    state_path: str | None = None
+    every: Every | None = None
+    reset: bool = False
+    scheduler: str | None = None
+
+    def provenance(self) -> Provenance:
+        conditions = sorted(set(map(str, self.request.conditions)))
+        return Provenance(conditions=conditions, regex=self.options.regex, unit=self.options.unit)
+
+    def empty_summary(self, schema: Schema) -> Summary:
+        """Until an input has shown the fields, they are taken to be those that were named."""
+        named = Schema(list(self.request.numbers), list(self.request.keys))
+        return self.new_summary(schema if schema.layout else named, **self.sizing or {})
+
+
+class Listener(NamedTuple):
+    """`progress` is told the bytes read, and their total if that is known. Setting `stop` ends the reading."""
+
+    note: Note
+    progress: Callable[[int, int | None], None]
+    stop: threading.Event

@@ -1,0 +1,160 @@
+"""One job from start to end: find what is unread, plan, fill, merge, save, and hand the state on to be reported."""
+
+import os
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
+
+from robustsketch.engine.filling import Filled, Filler, Task
+from robustsketch.engine.fleet import Fleet
+from robustsketch.engine.job import Every, Job, Listener
+from robustsketch.engine.local import Local
+from robustsketch.engine.planner import Plan, make_plan
+from robustsketch.engine.previews import count_usable, find_fields
+from robustsketch.errors import UsageError
+from robustsketch.following.positions import Positions
+from robustsketch.following.unread import Unread
+from robustsketch.reading import review
+from robustsketch.reading.inputs import Input
+from robustsketch.reading.notes import Explanation
+from robustsketch.reading.schema import Schema
+from robustsketch.reading.tally import Tally
+from robustsketch.state.merging import merge_two
+from robustsketch.state.state import State
+from robustsketch.state.storage import save_state
+from robustsketch.summaries import memory
+from robustsketch.summaries.coins import Coins
+from robustsketch.summaries.sample.sizing import Sizing
+from robustsketch.summaries.sample.summary import SampleSummary
+from robustsketch.text import byte_size
+
+# Takes a state, and whether it is the run's last.
+Report = Callable[[State, bool], None]
+
+
+def run(job: Job, saved: State | None, listener: Listener, report: Report) -> None:
+    """`saved` is the state at the job's `state_path`, if there is one yet. The caller holds its lock."""
+    if job.scheduler is None:
+        return _Run(job, saved, listener, report).carry_out(Local(listener))
+    with closing(Fleet(job.scheduler, listener)) as fleet:
+        job = replace(job, paths=list(map(os.path.abspath, job.paths)))
+        return _Run(job, saved, listener, report).carry_out(fleet)
+
+
+def _find_unread(job: Job, known: Positions) -> Unread:
+    unread = Unread(known, job.paths)
+    return unread.release() if job.scheduler else unread
+
+
+class _Run:
+    def __init__(self, job: Job, saved: State | None, listener: Listener, report: Report) -> None:
+        self.job, self.saved, self.listener, self.report = job, saved, listener, report
+        self.known = saved.provenance if saved else job.provenance()
+        self.unread: Unread | None = None
+
+    def carry_out(self, executor: Local | Fleet) -> None:
+        job, note = self.job, self.listener.note
+        if job.state_path:
+            self.unread = executor.call(_find_unread, job, self.known.positions)
+        inputs = self.unread.inputs if self.unread else list(map(Input, job.paths))
+        plan = make_plan(job, inputs)
+        for message in [*(self.unread.notes if self.unread else ()), *map(Explanation, plan.explained(job))]:
+            note(message)
+        count = count_usable(job, plan.parts[0].threads, self.listener) if plan.count_first else 0
+        if job.sizing and Sizing.of(job.sizing).needs_length:
+            self.job = job = replace(job, sizing=job.sizing | {"length": count})
+        self._check_size()
+        if job.scheduler or len(plan.parts) > 1:
+            filled = self._fill_parts(executor, plan, inputs)
+            self._review(filled)
+            self._conclude(filled, last=True)
+        else:
+            self._fill_one(Task(job, plan, inputs, plan.parts[0].threads, self.known, {}, counted=count))
+
+    def _check_size(self) -> None:
+        summary = self.job.empty_summary(Schema())
+        if isinstance(summary, SampleSummary) and summary.sample.planned_bytes > memory.allowance():
+            self.listener.note(
+                f"a full sample would need {byte_size(summary.sample.planned_bytes)} of memory; "
+                f"the run stops if the input takes it past the limit of {byte_size(memory.allowance())}"
+            )
+
+    def _fill_parts(self, executor: Local | Fleet, plan: Plan, inputs: list[Input]) -> Filled:
+        job, label = self.job, f"parts/{self.known.positions.runs}"
+        paths = [given.path for given in inputs]
+        schema, unseen = (self.known.schema, {}) if self.known.schema.layout else executor.call(find_fields, job, paths)
+        start = replace(job.provenance(), schema=schema)
+        tasks = [
+            Task(
+                job,
+                plan._replace(parts=()),
+                [inputs[place] for place in part.inputs],
+                part.threads,
+                start,
+                unseen,
+                f"{label}/{index}",
+            )
+            for index, part in enumerate(plan.parts)
+        ]
+        filled = executor.fill_and_merge(tasks, Coins(job.seed, f"{label}/merge"))
+        if self.saved:
+            filled.state = merge_two(self.saved, filled.state, Coins(job.seed, label))
+        return filled
+
+    def _fill_one(self, task: Task) -> None:
+        """A live run reports as it goes, which only a run of one part can."""
+        filler, listener, every = Filler(task, self.listener, self.saved), self.listener, self.job.every or Every()
+        reader, reported, due = filler.reader, None, time.monotonic() + (every.seconds or float("inf"))
+        with closing(filler.steps()) as steps:
+            for _ in steps:
+                listener.progress(reader.bytes_read, reader.total_bytes)
+                records = reader.tally.records
+                if time.monotonic() >= due or (every.records and records - (reported or 0) >= every.records):
+                    if reader.tally.first_malformed:
+                        listener.note(f"leaving out malformed records; the first is {reader.tally.first_malformed}")
+                    self._conclude(filler.filled(), last=False)
+                    reported = records
+                    if self.job.reset:
+                        filler.reset()
+                    while every.seconds and due <= time.monotonic():
+                        due += every.seconds
+        if filler.fell_short() and not listener.stop.is_set():
+            listener.note(Explanation("pass 2, since there were fewer usable records than was guessed"))
+            del filler, reader, steps  # the short sample's memory is needed for the full one
+            inputs, plan = list(map(Input, self.job.paths)), Plan(task.plan.parts)
+            return self._fill_one(task._replace(plan=plan, inputs=inputs, counted=0))
+        self._review(filled := filler.filled())
+        return self._save(filled) if reported == reader.tally.records else self._conclude(filled, last=True)
+
+    def _review(self, filled: Filled) -> None:
+        """Once the input is read: says what was passed over, and raises if nothing has ever been usable."""
+        options, note, schema = self.job.options, self.listener.note, filled.state.provenance.schema
+        for message in filled.notes:
+            note(message)
+        excused = self.known.schema.layout is not None or self.listener.stop.is_set()
+        absent = [message for field, message in filled.unseen.items() if field in schema.numbers]
+        if absent and filled.tally.used and not (excused or options.skim):
+            raise UsageError(absent[0])
+        overall = filled.state.tally if options.skim else filled.tally
+        review.conclude(filled.tally, overall, None if excused else filled.unseen, note)
+        if options.unit and schema.units and options.unit not in schema.units:
+            note(f"--unit {options.unit} changed nothing: it converts values that carry a unit")
+
+    def _save(self, filled: Filled) -> None:
+        if self.unread and self.job.state_path:
+            state, self.unread.inputs = filled.state, filled.inputs
+            origins = self.unread.origins()
+            state.lineage |= origins if state.summary.seen else set()
+            state.provenance.positions = self.unread.positions()
+            save_state(state, self.job.state_path)
+
+    def _conclude(self, filled: Filled, *, last: bool) -> None:
+        """Records are saved before they are reported, and forgotten only after, so that none is lost."""
+        self._save(filled)
+        provenance = filled.state.provenance
+        schema = replace(provenance.schema, layout=provenance.schema.layout or filled.header_only)
+        self.report(replace(filled.state, provenance=replace(provenance, schema=schema)), last)
+        if self.job.reset and self.job.state_path:
+            emptied = State(self.job.empty_summary(provenance.schema), replace(provenance, tally=Tally()))
+            self._save(replace(filled, state=emptied))

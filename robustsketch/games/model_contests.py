@@ -1,0 +1,64 @@
+"""The strategies of `attack` against the models."""
+
+from collections.abc import Callable, Iterator
+from itertools import count
+
+from robustsketch.errors import UsageError
+from robustsketch.games import experiments
+from robustsketch.games.contests import Asked, Contest
+from robustsketch.games.matches import Defence
+from robustsketch.summaries.coins import Coins
+
+_SHORTEST, _LONGEST = 1000, 10**7
+
+
+def _contest(asked: Asked, game: Callable[[int, float, Coins], experiments.Results], what: str, length: int) -> Contest:
+    length, epsilon = asked.length or length, asked.epsilon or 0.1
+    if not _SHORTEST <= length <= _LONGEST:
+        raise UsageError(f"--length must be from {_SHORTEST:,} to {_LONGEST:,} for this strategy")
+
+    def rounds() -> Iterator[None]:
+        for trial in count():
+            results = game(length, epsilon, Coins(asked.seed, f"trial/{trial}"))
+            contest.defences = contest.defences or [Defence(name, 0) for name in results]
+            for defence, (kept, error) in zip(contest.defences, results.values(), strict=True):
+                defence.k = max(defence.k, kept)
+                defence.errors.append(error)
+            contest.robust = (contest.defences[-1].name,)
+            yield
+
+    contest = Contest(f"{what}; {length:,} records a game.", epsilon, 5, [], rounds(), {"length": length})
+    return contest
+
+
+def far_cluster(asked: Asked) -> Contest:
+    return _contest(
+        asked, experiments.far_cluster, "Five far points come last. Error is 2-means cost over the best, less 1", 10**6
+    )
+
+
+def far_regression(asked: Asked) -> Contest:
+    return _contest(
+        asked,
+        experiments.far_regression,
+        "Five far points come last. Error is squared loss over the best, less 1",
+        10**6,
+    )
+
+
+def null_space(asked: Asked) -> Contest:
+    return _contest(
+        asked,
+        experiments.null_space,
+        "The last rows cancel a sketch. Error is squared loss over the best, less 1",
+        10**5,
+    )
+
+
+def cardinality(asked: Asked) -> Contest:
+    return _contest(
+        asked,
+        experiments.cardinality,
+        "Keys that went unnoticed are sent again. Error is relative to their number",
+        60_000,
+    )

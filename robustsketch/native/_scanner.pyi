@@ -1,0 +1,64 @@
+from typing import Any
+
+from robustsketch.arrays import Packed
+
+_Scan = tuple[int, int, int, int, int, int, bool]
+
+def compile_spec(
+    shape: tuple[int, int, bool, bool, int, int, int, int],
+    limits: tuple[int, int],
+    all_needed: bool,
+    cells: list[tuple[int, bytes]],
+    numbers: list[Any],
+    texts: list[int],
+    conditions: list[Any],
+    program: object | None,
+    /,
+) -> object: ...
+def scan_block(
+    plan: object,
+    kernel: int,
+    block: memoryview,
+    start: int,
+    final: bool,
+    record_limit: int,
+    capacity: int,
+    doubts: Packed,
+    numbers: Packed,
+    spans: Packed,
+    picks: Packed = ...,
+    verdicts: Packed = ...,
+    /,
+) -> _Scan: ...
+def extract_file(
+    plan: object,
+    kernel: int,
+    fd_position_and_length: tuple[int, int, int],
+    ascii_only: bool,
+    piece: memoryview,
+    digest: memoryview,
+    capacity: int,
+    doubts: Packed,
+    numbers: Packed,
+    spans: Packed,
+    gaps: Packed = ...,
+    framing: object = ...,
+    marks: Packed = ...,
+    picks: Packed = ...,
+    verdicts: Packed = ...,
+    /,
+) -> tuple[int, _Scan, int, int]: ...
+def mark_block(
+    plan: object,
+    kernel: int,
+    block: memoryview,
+    start: int,
+    final: bool,
+    record_limit: int,
+    capacity: int,
+    doubts: Packed,
+    marks: Packed,
+    /,
+) -> _Scan: ...
+def locate_marks(kernel: int, marks: Packed, ranks: Packed, places: Packed, /) -> None: ...
+def kernel_names() -> tuple[str, ...]: ...

@@ -1,0 +1,338 @@
+/* The fast twin of twins/texts.py, which explains each function. */
+#include "arrays.h"
+
+enum { FEWEST_SLOTS = 64, AT_ONCE = 16, BYTES_A_KEY = 32, RECENT_BITS = 13 };
+
+typedef struct {
+    const char *start;
+    size_t length;
+} Text;
+
+/* `number` is a key's code plus 1, or 0 in a free slot. */
+typedef struct {
+    uint32_t hash, number;
+} Slot;
+
+/* A key of under 16 bytes, padded with zeros, with its length plus 1 in the last byte. */
+typedef struct {
+    uint64_t head, tail;
+} Short;
+
+typedef struct {
+    Short key;
+    int32_t code;
+} Recent;
+
+/* Key c lies in `text` from `ends[c]` to `ends[c + 1]`. At most half of the slots are taken. */
+typedef struct {
+    PyObject_HEAD
+    char *text;
+    size_t *ends;
+    Slot *slots;
+    Recent *recent; /* spares most short keys the hashing; a collision here costs only that */
+    size_t count, text_room, slot_count;
+} KeyTable;
+
+/* Python's own hash of bytes. It is keyed for each process, so keys cannot be crafted to collide. */
+static Py_hash_t (*hash_bytes)(const void *, Py_ssize_t);
+
+static inline Text span_at(const Py_buffer *block, const Py_buffer *spans, Py_ssize_t row) {
+    uint32_t span[2];
+    memcpy(span, (const char *)spans->buf + sizeof span * (size_t)row, sizeof span);
+    return (Text){(const char *)block->buf + span[0], span[1] - span[0]};
+}
+
+static bool lie_within(const Py_buffer *block, const Py_buffer *spans) {
+    const uint32_t length = block->len < INT32_MAX ? (uint32_t)block->len : INT32_MAX;
+    uint32_t span[2], faults = 0;
+    for (Py_ssize_t at = 0; at + 8 <= spans->len; at += 8) {
+        memcpy(span, (const char *)spans->buf + at, sizeof span);
+        faults |= (span[0] > span[1]) | (span[1] > length);
+    }
+    return !faults || refuse("span");
+}
+
+static Text key_at(const KeyTable *table, size_t code) {
+    return (Text){table->text + table->ends[code], table->ends[code + 1] - table->ends[code]};
+}
+
+/* The functions from here to code_rows need no GIL, and fail only for lack of memory. */
+
+/* Puts the keys in new slots. `numbers`, if given, renumbers them, and drops those that it maps to 0. */
+static bool make_slots(KeyTable *table, size_t slot_count, const uint32_t *numbers) {
+    size_t *ends =
+        slot_count <= (size_t)1 << 31 ? PyMem_RawRealloc(table->ends, (slot_count / 2 + 1) * sizeof *ends) : NULL;
+    Slot *slots = ends ? PyMem_RawCalloc(slot_count, sizeof *slots) : NULL;
+    if (ends) table->ends = ends;
+    if (!slots) return false;
+    for (size_t i = 0; i < table->slot_count; i++) {
+        Slot slot = table->slots[i];
+        if (numbers) slot.number = numbers[slot.number];
+        if (!slot.number) continue;
+        size_t place = slot.hash & (slot_count - 1);
+        while (slots[place].number) place = (place + 1) & (slot_count - 1);
+        slots[place] = slot;
+    }
+    PyMem_RawFree(table->slots);
+    table->slots = slots;
+    table->slot_count = slot_count;
+    return true;
+}
+
+static bool make_room(KeyTable *table, size_t length) {
+    size_t needed = table->ends[table->count] + length;
+    if (needed <= table->text_room && table->text) return true;
+    char *text = PyMem_RawRealloc(table->text, needed + needed / 2);
+    if (!text) return false;
+    table->text = text;
+    table->text_room = needed + needed / 2;
+    return true;
+}
+
+static bool find_code(KeyTable *table, Text text, uint32_t hash, int32_t *code) {
+    if (2 * (table->count + 1) > table->slot_count && !make_slots(table, 2 * table->slot_count, NULL)) return false;
+    size_t place = hash & (table->slot_count - 1);
+    for (Slot slot; (slot = table->slots[place]).number; place = (place + 1) & (table->slot_count - 1)) {
+        if (slot.hash != hash) continue;
+        Text known = key_at(table, slot.number - 1);
+        if (known.length != text.length || memcmp(known.start, text.start, text.length)) continue;
+        *code = (int32_t)slot.number - 1;
+        return true;
+    }
+    if (!make_room(table, text.length)) return false;
+    memcpy(table->text + table->ends[table->count], text.start, text.length);
+    table->ends[table->count + 1] = table->ends[table->count] + text.length;
+    *code = (int32_t)table->count++;
+    table->slots[place] = (Slot){hash, (uint32_t)table->count};
+    return true;
+}
+
+/* Each step is taken for several keys at once, so that they wait for memory together. */
+static bool find_codes(KeyTable *table, const Text *texts, int count, int32_t *codes) {
+    uint32_t hashes[AT_ONCE];
+    for (int i = 0; i < count; i++) {
+        hashes[i] = (uint32_t)hash_bytes(texts[i].start, (Py_ssize_t)texts[i].length);
+        __builtin_prefetch(&table->slots[hashes[i] & (table->slot_count - 1)]);
+    }
+    for (int i = 0; i < count; i++) {
+        uint32_t number = table->slots[hashes[i] & (table->slot_count - 1)].number;
+        if (number) __builtin_prefetch(table->text + table->ends[number - 1]);
+    }
+    for (int i = 0; i < count; i++)
+        if (!find_code(table, texts[i], hashes[i], &codes[i])) return false;
+    return true;
+}
+
+/* Where the text would be among the recent keys, or NULL if it is not short. `end` is the block's. */
+static Recent *recent_place(const KeyTable *table, Text text, const char *end, Short *key) {
+    static const uint8_t ones[32] = {255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255};
+    const uint64_t odd = 0x9e3779b97f4a7c15;
+    Short mask;
+    if (text.length >= sizeof *key || end - text.start < (ptrdiff_t)sizeof *key) return NULL;
+    memcpy(key, text.start, sizeof *key);
+    memcpy(&mask, ones + sizeof mask - text.length, sizeof mask);
+    *key = (Short){key->head & mask.head, (key->tail & mask.tail) | (uint64_t)(text.length + 1) << 56};
+    return &table->recent[((key->head * odd >> 29) + key->head + key->tail) * odd >> (64 - RECENT_BITS)];
+}
+
+static bool code_rows(KeyTable *table, const Py_buffer *block, const Py_buffer *spans, int32_t *codes) {
+    const char *const end = (const char *)block->buf + block->len;
+    const Py_ssize_t count = spans->len / 8;
+    for (Py_ssize_t row = 0; row < count;) {
+        struct {
+            Py_ssize_t row;
+            Recent *place;
+            Short key;
+        } unknown[AT_ONCE];
+        Text texts[AT_ONCE];
+        int32_t found[AT_ONCE];
+        int waiting = 0;
+        for (; row < count && waiting < AT_ONCE; row++) {
+            if (row + AT_ONCE < count) __builtin_prefetch(span_at(block, spans, row + AT_ONCE).start);
+            texts[waiting] = span_at(block, spans, row);
+            Short key = {0};
+            Recent *place = recent_place(table, texts[waiting], end, &key);
+            if (place && place->key.head == key.head && place->key.tail == key.tail) {
+                codes[row] = place->code;
+                continue;
+            }
+            unknown[waiting].row = row;
+            unknown[waiting].place = place;
+            unknown[waiting++].key = key;
+        }
+        if (!find_codes(table, texts, waiting, found)) return false;
+        for (int i = 0; i < waiting; i++) {
+            codes[unknown[i].row] = found[i];
+            if (unknown[i].place) *unknown[i].place = (Recent){unknown[i].key, found[i]};
+        }
+    }
+    return true;
+}
+
+static PyObject *code_spans(KeyTable *table, PyObject *args) {
+    Py_buffer block, spans;
+    int32_t *codes = NULL;
+    if (!PyArg_ParseTuple(args, "y*y*", &block, &spans)) return NULL;
+    if (!table->recent) table->recent = PyMem_RawCalloc(1 << RECENT_BITS, sizeof *table->recent);
+    PyObject *result = lie_within(&block, &spans) ? new_array('i', spans.len / 8, &codes) : NULL;
+    PyThreadState *state = begin_loop(spans.len / 4);
+    const bool coded = result && table->recent && code_rows(table, &block, &spans, codes);
+    end_loop(state);
+    if (result && !coded) Py_SETREF(result, PyErr_NoMemory());
+    PyBuffer_Release(&block);
+    PyBuffer_Release(&spans);
+    return result;
+}
+
+static PyObject *code_keys(KeyTable *table, PyObject *args) {
+    PyObject *keys;
+    int32_t *codes = NULL;
+    if (!PyArg_ParseTuple(args, "O!", &PyList_Type, &keys)) return NULL;
+    PyObject *result = new_array('i', PyList_GET_SIZE(keys), &codes);
+    for (Py_ssize_t i = 0; result && i < PyList_GET_SIZE(keys); i++) {
+        PyObject *key = PyList_GET_ITEM(keys, i);
+        if (!(PyBytes_Check(key) || refuse("key")))
+            Py_CLEAR(result);
+        else if (!find_codes(table, &(Text){PyBytes_AS_STRING(key), (size_t)PyBytes_GET_SIZE(key)}, 1, codes + i))
+            Py_SETREF(result, PyErr_NoMemory());
+    }
+    return result;
+}
+
+/* Gives up the list, and returns NULL, if the text cannot be put in it. */
+static PyObject *with_copy(PyObject *list, Py_ssize_t place, const Text *text) {
+    PyObject *copy = text ? PyBytes_FromStringAndSize(text->start, (Py_ssize_t)text->length) : NULL;
+    if (copy)
+        PyList_SET_ITEM(list, place, copy);
+    else
+        Py_CLEAR(list);
+    return list;
+}
+
+static PyObject *keys_of(KeyTable *table, PyObject *args) {
+    Py_buffer codes;
+    if (!PyArg_ParseTuple(args, "O&", as_codes, &codes)) return NULL;
+    PyObject *keys = PyList_New(codes.len / 4);
+    for (Py_ssize_t i = 0; keys && i < codes.len / 4; i++) {
+        uint32_t code = ((const uint32_t *)codes.buf)[i];
+        Text key = code < table->count ? key_at(table, code) : (Text){0};
+        keys = with_copy(keys, i, code < table->count || refuse("code") ? &key : NULL);
+    }
+    PyBuffer_Release(&codes);
+    return keys;
+}
+
+/* `numbers` gives the new number of each key, or 0 if it is to go. Those that are left stay in order. */
+static bool renumber(KeyTable *table, const uint32_t *numbers, size_t count) {
+    if (!make_slots(table, table->slot_count, numbers)) return PyErr_NoMemory();
+    for (size_t code = 0, start = 0, stop; code < table->count; code++, start = stop) {
+        size_t number = numbers[code + 1];
+        stop = table->ends[code + 1];
+        if (!number) continue;
+        memmove(table->text + table->ends[number - 1], table->text + start, stop - start);
+        table->ends[number] = table->ends[number - 1] + (stop - start);
+    }
+    table->count = count;
+    PyMem_RawFree(table->recent);
+    table->recent = NULL;
+    return true;
+}
+
+static PyObject *keep_only(KeyTable *table, PyObject *args) {
+    Py_buffer held;
+    if (!PyArg_ParseTuple(args, "O&", as_codes, &held)) return NULL;
+    uint32_t *const codes = held.buf, *numbers = PyMem_RawCalloc(table->count + 1, sizeof *numbers), count = 0;
+    bool fine = (numbers || PyErr_NoMemory()) && (!held.readonly || refuse("list of codes"));
+    for (Py_ssize_t i = 0; fine && i < held.len / 4; i++)
+        if ((fine = codes[i] < table->count || refuse("code"))) numbers[codes[i] + 1] = 1;
+    for (size_t number = 1; fine && number <= table->count; number++)
+        if (numbers[number]) numbers[number] = ++count;
+    if (fine && count < table->count && (fine = renumber(table, numbers, count)))
+        for (Py_ssize_t i = 0; i < held.len / 4; i++) codes[i] = numbers[codes[i] + 1] - 1;
+    PyMem_RawFree(numbers);
+    PyBuffer_Release(&held);
+    return fine ? Py_NewRef(Py_None) : NULL;
+}
+
+static PyObject *byte_count(KeyTable *table, PyObject *Py_UNUSED(args)) {
+    return PyLong_FromSize_t(table->ends[table->count] + BYTES_A_KEY * table->count);
+}
+
+static Py_ssize_t key_count(KeyTable *table) { return (Py_ssize_t)table->count; }
+
+static PyObject *new_table(PyTypeObject *type, PyObject *Py_UNUSED(args), PyObject *Py_UNUSED(keywords)) {
+    KeyTable *table = (KeyTable *)type->tp_alloc(type, 0);
+    if (table && !(make_slots(table, FEWEST_SLOTS, NULL) || PyErr_NoMemory())) Py_CLEAR(table);
+    if (table) table->ends[0] = 0;
+    return (PyObject *)table;
+}
+
+static void free_table(KeyTable *table) {
+    PyMem_RawFree(table->text);
+    PyMem_RawFree(table->ends);
+    PyMem_RawFree(table->slots);
+    PyMem_RawFree(table->recent);
+    Py_TYPE(table)->tp_free(table);
+}
+
+static PyObject *copy_spans(PyObject *Py_UNUSED(self), PyObject *args) {
+    Py_buffer block, spans;
+    if (!PyArg_ParseTuple(args, "y*y*", &block, &spans)) return NULL;
+    PyObject *copies = lie_within(&block, &spans) ? PyList_New(spans.len / 8) : NULL;
+    for (Py_ssize_t i = 0; copies && i < spans.len / 8; i++) {
+        const Text text = span_at(&block, &spans, i);
+        copies = with_copy(copies, i, &text);
+    }
+    PyBuffer_Release(&block);
+    PyBuffer_Release(&spans);
+    return copies;
+}
+
+static PyObject *is_ascii(PyObject *Py_UNUSED(self), PyObject *args) {
+    Py_buffer block;
+    if (!PyArg_ParseTuple(args, "y*", &block)) return NULL;
+    const uint8_t *const bytes = block.buf;
+    uint8_t all[64] = {0}, any = 0;
+    Py_ssize_t at = 0;
+    for (; at + 64 <= block.len; at += 64)
+#pragma GCC unroll 4
+        for (int i = 0; i < 64; i++) all[i] |= bytes[at + i];
+    for (; at < block.len; at++) any |= bytes[at];
+    for (int i = 0; i < 64; i++) any |= all[i];
+    PyBuffer_Release(&block);
+    return PyBool_FromLong(any < 0x80);
+}
+
+static PyTypeObject table_type = {
+    PyVarObject_HEAD_INIT(NULL, 0).tp_name = "robustsketch.native._texts.KeyTable",
+    .tp_basicsize = sizeof(KeyTable),
+    .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE,
+    .tp_new = new_table,
+    .tp_dealloc = (destructor)free_table,
+    .tp_as_sequence = &(PySequenceMethods){.sq_length = (lenfunc)key_count},
+    .tp_methods =
+        (PyMethodDef[]){
+            {"code_spans", (PyCFunction)code_spans, METH_VARARGS, NULL},
+            {"code_keys", (PyCFunction)code_keys, METH_VARARGS, NULL},
+            {"keys_of", (PyCFunction)keys_of, METH_VARARGS, NULL},
+            {"keep_only", (PyCFunction)keep_only, METH_VARARGS, NULL},
+            {"byte_count", (PyCFunction)byte_count, METH_NOARGS, NULL},
+            {NULL, NULL, 0, NULL},
+        },
+};
+
+static PyMethodDef functions[] = {
+    {"is_ascii", is_ascii, METH_VARARGS, NULL},
+    {"copy_spans", copy_spans, METH_VARARGS, NULL},
+    {NULL, NULL, 0, NULL},
+};
+
+static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_texts", .m_size = -1,
+                                        .m_methods = functions};
+
+PyMODINIT_FUNC PyInit__texts(void) {
+    hash_bytes = PyHash_GetFuncDef()->hash;
+    PyObject *module = PyModule_Create(&definition);
+    if (module && PyModule_AddType(module, &table_type) < 0) Py_CLEAR(module);
+    return module;
+}

@@ -1,0 +1,44 @@
+/* A few hundred records, split into cells. Each later step is then one short loop over one column. */
+#pragma once
+
+#include "bytes/vector.h"
+
+enum { MOST_ROWS = 512, MINIBATCH_CELLS = 8192, MINIBATCH_BYTES = 16384, SLACK = 5 * CHUNK };
+
+/* All places are offsets in the block. A cell that the record lacks is empty, which means the same everywhere. */
+typedef struct {
+    int count;
+    int stride;            /* from one column of cells to the next, and the most records that fit */
+    const int32_t *starts; /* of each record */
+    int32_t *nexts;        /* just past each record's newline */
+    int32_t bounds[1 + MOST_ROWS + SLACK];
+    u8 verdicts[MOST_ROWS];
+    bool known_ascii, multiline;
+    int32_t inner_lines[MOST_ROWS]; /* set only if `multiline` */
+    int32_t from[MINIBATCH_CELLS], to[MINIBATCH_CELLS];
+    bool json_number[MINIBATCH_CELLS]; /* set only for JSON */
+} Minibatch;
+
+INLINE void set_cell(Minibatch *minibatch, const u8 *block, int place, Cell cell) {
+    minibatch->from[place] = cell.start ? (int32_t)(cell.start - block) : 0;
+    minibatch->to[place] = cell.start ? (int32_t)(cell.stop - block) : 0;
+}
+
+INLINE Cell cell_of(const Spec *spec, const Minibatch *minibatch, const u8 *block, int place) {
+    return (Cell){block + minibatch->from[place], block + minibatch->to[place],
+                  spec->format == JSONL && minibatch->json_number[place]};
+}
+
+INLINE void set_verdict(const Spec *spec, Minibatch *minibatch, int row, Verdict verdict) {
+    minibatch->verdicts[row] = (u8)verdict;
+    for (int i = 0; i < spec->cell_count; i++)
+        minibatch->from[i * minibatch->stride + row] = minibatch->to[i * minibatch->stride + row] = 0;
+}
+
+INLINE void set_row(const Spec *spec, int cell_count, const u8 *block, Minibatch *minibatch, int row, Verdict verdict,
+                    const Cell *cells) {
+    if (likely(verdict == USED))
+        for (int i = 0; i < cell_count; i++) set_cell(minibatch, block, i * minibatch->stride + row, cells[i]);
+    else
+        set_verdict(spec, minibatch, row, verdict);
+}

@@ -1,0 +1,109 @@
+/* From a minibatch to the scan's output: the twin of records.py. */
+#pragma once
+
+#include "columns/column.h"
+#include "columns/conditions.h"
+#include "formats/lines.h"
+
+enum { LACKS_TEXT = 255 };
+
+INLINE double *number_output(const Scan *scan, int column) {
+    return scan->numbers + (size_t)column * scan->capacity + scan->rows;
+}
+INLINE int32_t *span_output(const Scan *scan, int column) {
+    return scan->spans + 2 * ((size_t)column * scan->capacity + scan->rows);
+}
+
+INLINE void apply_condition(const Spec *spec, const Condition *condition, const Scan *scan, Minibatch *minibatch) {
+    for (int row = 0; row < minibatch->count; row++) {
+        if (minibatch->verdicts[row] != USED) continue;
+        Cell cell = cell_of(spec, minibatch, scan->block, condition->column.cell * minibatch->stride + row);
+        minibatch->verdicts[row] = (u8)judge_condition(condition, &cell, scan->end);
+    }
+}
+
+static __attribute__((noinline)) void store_texts(const Spec *spec, int which, const u8 *block, Minibatch *minibatch,
+                                                  int32_t *restrict spans, u8 *absent) {
+    const int count = minibatch->count, whole = which < 0;
+    const int32_t *restrict from = whole ? minibatch->starts : minibatch->from + which * minibatch->stride;
+    const int32_t *restrict to = whole ? minibatch->nexts : minibatch->to + which * minibatch->stride;
+    const uint32_t longest = which == WHOLE_RECORD ? INT32_MAX : (uint32_t)spec->longest_key;
+    uint32_t any_odd = which == WHOLE_LINE;
+    for (int row = 0; row < count; row++) {
+        spans[2 * row] = from[row];
+        spans[2 * row + 1] = to[row] - whole;
+        any_odd |= (uint32_t)(to[row] - whole - from[row] - 1) >= longest;
+    }
+    for (int row = 0; any_odd && row < count; row++) {
+        int32_t *span = spans + 2 * row;
+        if (which == WHOLE_LINE) span[1] = (int32_t)(text_stop(block + span[0], block + span[1]) - block);
+        if (span[1] == span[0]) absent[row] = LACKS_TEXT;
+        if ((uint32_t)(span[1] - span[0]) > longest && minibatch->verdicts[row] == USED)
+            minibatch->verdicts[row] = DOUBTFUL;
+    }
+}
+
+/* Counts the records that give no row, and closes the gaps that they leave. Records that were picked all keep a row. */
+static __attribute__((noinline)) void settle_rows(const Spec *spec, Scan *scan, const Minibatch *minibatch,
+                                                  const u8 *absent) {
+    const int missing_from = spec->all_needed || !spec->number_count ? 1 : spec->number_count;
+    int kept[MOST_ROWS], count = 0, missing = 0, filtered = 0;
+    size_t line = scan->lines;
+    for (int row = 0; row < minibatch->count; row++) {
+        Verdict verdict =
+            minibatch->verdicts[row] == USED && absent[row] >= missing_from ? MISSING : minibatch->verdicts[row];
+        if (unlikely(verdict == DOUBTFUL))
+            add_doubt(scan, scan->rows + (size_t)count, minibatch->starts[row], minibatch->nexts[row] - 1, line);
+        line += 1 + (size_t)(minibatch->multiline ? minibatch->inner_lines[row] : 0);
+        if (scan->verdicts) {
+            scan->verdicts[scan->rows + (size_t)count++] = (u8)verdict;
+            continue;
+        }
+        kept[count] = row;
+        count += verdict == USED || verdict == DOUBTFUL;
+        missing += verdict == MISSING;
+        filtered += verdict == FILTERED;
+    }
+    for (int i = 0; count < minibatch->count && i < spec->number_count; i++) {
+        double *values = number_output(scan, i);
+        for (int row = 0; row < count; row++) values[row] = values[kept[row]];
+    }
+    for (int i = 0; count < minibatch->count && i < spec->text_count; i++) {
+        int32_t *spans = span_output(scan, i);
+        for (int row = 0; row < count; row++) memmove(spans + 2 * row, spans + 2 * kept[row], 2 * sizeof *spans);
+    }
+    scan->rows += (size_t)count;
+    scan->missing += (size_t)missing;
+    scan->filtered += (size_t)filtered;
+    scan->lines = line;
+}
+
+/* For split_bare_lines, which has judged none. */
+INLINE void judge_unread_lines(const Spec *spec, const u8 *block, Minibatch *minibatch, const u8 *absent) {
+    for (int row = 0; row < minibatch->count; row++) {
+        if (likely(minibatch->verdicts[row] == USED && !absent[row])) continue;
+        Verdict verdict = judge_odd_line(spec, block + minibatch->starts[row], block + minibatch->nexts[row] - 1);
+        if (verdict != USED) minibatch->verdicts[row] = (u8)verdict;
+    }
+}
+
+static __attribute__((noinline)) void store_minibatch(const Spec *spec, Scan *scan, Minibatch *minibatch,
+                                                      bool bare_lines) {
+    const int count = minibatch->count;
+    u8 absent[MOST_ROWS], any_odd = minibatch->multiline;
+    memset(absent, 0, (size_t)count);
+    for (int i = 0; i < spec->condition_count; i++) apply_condition(spec, &spec->conditions[i], scan, minibatch);
+    for (int i = 0; i < spec->number_count; i++)
+        read_column(spec, &spec->numbers[i], scan, minibatch, number_output(scan, i), absent);
+    for (int i = 0; i < spec->text_count; i++)
+        store_texts(spec, spec->texts[i], scan->block, minibatch, span_output(scan, i), absent);
+    for (int row = 0; row < count; row++) any_odd |= minibatch->verdicts[row] | absent[row];
+    if (any_odd) {
+        if (bare_lines) judge_unread_lines(spec, scan->block, minibatch, absent);
+        settle_rows(spec, scan, minibatch, absent);
+        return;
+    }
+    if (scan->verdicts) memset(scan->verdicts + scan->rows, USED, (size_t)count);
+    scan->rows += (size_t)count;
+    scan->lines += (size_t)count;
+}

@@ -1,0 +1,137 @@
+"""From a block to a batch: the scanner settles what it can, and Python the rest."""
+
+from itertools import islice
+
+from robustsketch.errors import DataError
+from robustsketch.native import kernel_names, scanner, values
+from robustsketch.reading.batches import Batch, Texts
+from robustsketch.reading.formats.base import Malformed, clean
+from robustsketch.reading.records import Dropped, Row, read_record
+from robustsketch.reading.scanning.specs import FILTERED, MALFORMED, MISSING, USED, compile_spec
+from robustsketch.reading.scanning.workspace import NO_ROW, Scan, Workspace
+from robustsketch.reading.selection import Selection
+from robustsketch.reading.sources.blocks import OVERLONG
+from robustsketch.reading.tally import Tally
+from robustsketch.text import quote
+
+_PYTHON_ROWS = 1 << 16
+NO_LIMIT = 2**31 - 1
+
+
+class BlockParser:
+    """`scan` may run on any thread. `settle` must be called in the order of the input.
+
+    `kernel` is a place in `kernel_names`, or None for Python alone.
+    """
+
+    def __init__(
+        self, selection: Selection, tally: Tally, source: str, *, strict: bool = False, kernel: int | None = 0
+    ) -> None:
+        self.selection = selection
+        self.line = 1
+        # The start of a record whose quoted cell runs on into the next block.
+        self.unfinished = b""
+        self.spec: object | None = None
+        self._tally, self._source, self._strict = tally, source, strict
+        self.kernel = kernel if kernel_names() else None
+        # The parser that reads the fields, which is another if this one only counts records.
+        self.reader = self
+        self._compiled_for: object = None
+        self._compile()
+
+    def _compile(self) -> None:
+        """A spec made before a column's style was decided is still right, but leaves more to Python."""
+        states = [style.state for style in self.selection.styles]
+        if self.kernel is not None and states != self._compiled_for:
+            self.spec, self._compiled_for = compile_spec(self.selection) or self.spec, states
+
+    def workspace(self, block_bytes: int) -> Workspace:
+        return Workspace(len(self.selection.numbers), self.selection.text_count, block_bytes)
+
+    def scan(self, block: memoryview, start: int, final: bool, space: Workspace, limit: int = NO_LIMIT) -> Scan:
+        """Stops at the block's end, at a record that runs past it, with `space` full, or after `limit` records."""
+        if self.spec is None:
+            return self._frame(block, start, final, space, limit)
+        return self.scan_natively(block, start, final, space, limit)
+
+    def scan_natively(
+        self, block: memoryview, start: int, final: bool, space: Workspace, limit: int, *skim: memoryview
+    ) -> Scan:
+        return Scan(
+            *scanner.scan_block(self.spec, self.kernel or 0, block, start, final, limit, *space.for_scanner, *skim)
+        )
+
+    def _frame(self, block: memoryview, start: int, final: bool, space: Workspace, limit: int) -> Scan:
+        """With no scanner, every record is doubtful."""
+        data = bytes(block)
+        spans = list(islice(self.selection.format.spans(data, start, final), min(space.capacity, _PYTHON_ROWS, limit)))
+        if not spans:
+            return Scan(start, 0, 0, 0, 0, 0)
+        for row, span in enumerate(spans):
+            space.set_doubt(row, row, *span)
+        stop = spans[-1].newline + 1
+        return Scan(stop, len(spans), len(spans), data.count(b"\n", start, stop), 0, 0)
+
+    def settle(self, block: memoryview, scan: Scan, space: Workspace) -> Batch:
+        size = scan.rows
+        columns = [column[:size] for column in (*space.numbers, *space.spans)]
+        if scan.doubts:
+            verdicts = memoryview(bytearray([USED]) * size).cast("b")
+            block = self.read_doubts(block, space, scan.doubts, verdicts)
+            kept = values.places_within(verdicts, USED, USED)
+            size, columns = len(kept), [memoryview(values.take(column, kept)) for column in columns]
+        self.line += scan.lines
+        self._tally.used += size + (scan.passed_over or 0)
+        self._tally.missing += scan.missing
+        self._tally.filtered += scan.filtered
+        numeric = len(space.numbers)
+        texts = [Texts(block, spans) for spans in columns[numeric:]]
+        return Batch(size, columns[:numeric], texts, thinned=scan.passed_over is not None)
+
+    def read_doubts(self, block: memoryview, space: Workspace, count: int, verdicts: memoryview) -> memoryview:
+        """Fills in the doubtful rows and their verdicts. Returns the block, with their text added to its end."""
+        starts: dict[bytes, int] = {}
+        end = len(block)
+        for place, start, stop, line in space.doubtful(count):
+            row = self._read(bytes(block[start:stop]), line)
+            if place == NO_ROW:
+                self._tally.used += isinstance(row, Row)
+                continue
+            verdicts[place] = row if isinstance(row, int) else USED
+            if isinstance(row, int):
+                continue
+            for numbers, number in zip(space.numbers, row.numbers, strict=True):
+                numbers[place] = number
+            for column, text in enumerate(row.texts):
+                if text not in starts:
+                    starts[text], end = end, end + len(text)
+                space.set_span(column, place, starts[text], starts[text] + len(text))
+        self._compile()
+        return memoryview(b"".join([block, *starts])) if starts else block
+
+    def _read(self, record: bytes, line: int) -> Row | int:
+        """The row, or the verdict on a record that gives none."""
+        tally = self._tally
+        try:
+            row = read_record(self.selection, record)
+        except Malformed as fault:
+            tally.malformed += 1
+            tally.first_malformed = tally.first_malformed or self._describe(record, line, fault)
+            return MALFORMED
+        except DataError as error:
+            raise DataError(f"line {self.line + line}: {error}") from None
+        if isinstance(row, Dropped):
+            tally.missing += row is Dropped.MISSING
+            tally.filtered += row is Dropped.FILTERED
+            return FILTERED if row is Dropped.FILTERED else MISSING
+        if row.faults:
+            tally.bad_cells += len(row.faults)
+            tally.first_bad_cell = tally.first_bad_cell or self._describe(record, line, row.faults[0])
+        return row
+
+    def _describe(self, record: bytes, line: int, fault: Malformed) -> str:
+        shown = quote(clean(record.removeprefix(OVERLONG)))
+        description = f"line {self.line + line}: {fault}" + ("" if shown in str(fault) else f": {shown}")
+        if self._strict:
+            raise DataError(description)
+        return f"{self._source}, {description}"

@@ -1,0 +1,68 @@
+"""Describing a selection to the C scanner, whose form of it is a *spec*."""
+
+from typing import Any
+
+from robustsketch.native import _scanner as _scanner
+from robustsketch.native import scanner
+from robustsketch.reading.filters.conditions import Filter
+from robustsketch.reading.limits import LONGEST_KEY, LONGEST_RECORD
+from robustsketch.reading.selection import Selection
+from robustsketch.reading.values.numbers import NumberStyle
+from robustsketch.text import decode
+
+# These lists are repeated in spec.h. A malformed record takes the verdict that the scanner gives a doubtful one.
+USED, MISSING, FILTERED, MALFORMED = range(4)
+_FORMATS = {"lines": 0, "fields": 1, "csv": 2, "tsv": 2, "jsonl": 3, "logfmt": 4, "access": 5, "regex": 6}
+_TESTS = ("=", "!=", "<", "<=", ">", ">=", "contains", "starts", "ends", "~")
+_WHOLE = {"line": -1, "record": -2}
+_BY_NAME = 2**31 - 1
+
+
+def compile_spec(selection: Selection) -> object | None:
+    """None if the selection is beyond the scanner: an unusual regular expression, or too many or too long names."""
+    layout, header, whole = selection.format.layout, selection.format.header, selection.request.whole
+    shape = (
+        _FORMATS[layout.format],
+        ord(layout.delimiter),
+        layout.quoting,
+        layout.padded,
+        layout.width,
+        len(layout.names),
+        len(header),
+        sum(header) % 2**32,
+    )
+    try:
+        return scanner.compile_spec(
+            shape,
+            (LONGEST_RECORD, LONGEST_KEY),
+            selection.request.all_needed,
+            [(_BY_NAME if place is None else place, name) for place, name, _ in selection.locators],
+            [_number_column(cell, style) for cell, style in selection.numbers],
+            selection.keys + ([_WHOLE[whole]] if whole else []),
+            [_condition(condition) for condition in selection.filters],
+            program_for(layout.regex) if layout.format == "regex" else None,
+        )
+    except (ValueError, OverflowError):
+        return None
+
+
+def _number_column(cell: int, style: NumberStyle) -> tuple[Any, ...]:
+    suffixes = [
+        (name.encode(), factor.numerator, factor.denominator)
+        for name, factor in style.suffix_factors().items()
+        if max(factor.numerator, factor.denominator) <= 2**53
+    ]
+    return cell, ord(style.mark or "\0"), style.bare_factor == 1, style.rounded, suffixes
+
+
+def _condition(condition: Filter) -> tuple[Any, ...]:
+    column = _number_column(condition.cell, condition.style)
+    text, program = (b"", program_for(decode(condition.text))) if condition.test == "~" else (condition.text, None)
+    return _TESTS.index(condition.test), condition.number is not None, condition.number or 0.0, text, column, program
+
+
+def program_for(pattern: str) -> object | None:
+    """None if the pattern is for RE2 alone."""
+    from robustsketch.reading.filters.programs import compile_pattern
+
+    return compile_pattern(pattern)

@@ -1,0 +1,45 @@
+"""The fields of a run, which all of its inputs share."""
+
+from dataclasses import dataclass, field
+
+from robustsketch.errors import DataError
+from robustsketch.reading.formats.base import Layout
+from robustsketch.reading.sources.codings import Coding
+
+
+@dataclass
+class Schema:
+    """The fields that the input turned out to have. `asked` and `asked_keys` are how they were named.
+
+    `layout` and `coding` are for writing records out again. `coding` is None where the inputs' differ.
+    """
+
+    numbers: list[str] = field(default_factory=list)
+    keys: list[str] = field(default_factory=list)
+    asked: list[str] = field(default_factory=list)
+    asked_keys: list[str] = field(default_factory=list)
+    kinds: list[str | None] = field(default_factory=list)
+    units: list[str | None] = field(default_factory=list)
+    layout: Layout | None = None
+    coding: Coding | None = None
+
+    def unit(self, index: int) -> str | None:
+        return self.units[index] if index < len(self.units) else None
+
+    def label(self, index: int) -> str:
+        """A numeric field's name, with its unit if it has one."""
+        return self.numbers[index] + (f" ({unit})" if (unit := self.unit(index)) else "")
+
+    def described(self) -> list[dict[str, str | None]]:
+        return [{"field": name, "unit": self.unit(index)} for index, name in enumerate(self.numbers)]
+
+    def include_coding(self, coding: Coding | None) -> None:
+        kinds = {each and (each.encoding or "utf-8", each.carriage_returns) for each in (self.coding, coding)}
+        self.coding = self.coding if len(kinds) == 1 else None
+
+    def check_layout(self, layout: Layout | None) -> None:
+        """Raises if whole records of this layout could not stand under the header that is known."""
+        known = self.layout
+        if known and layout and known.names and layout.names:  # noqa: SIM102
+            if (layout.names, layout.delimiter) != (known.names, known.delimiter):
+                raise DataError("its columns are not those read before, so its rows cannot share their header")

@@ -1,0 +1,113 @@
+"""Files and standard input, as raw bytes."""
+
+import contextlib
+import errno
+import fcntl
+import os
+import select
+import stat
+import time
+from typing import Protocol
+
+from robustsketch.errors import DataError
+from robustsketch.text import printable
+
+STANDARD_INPUT = "-"
+
+_PIPE_BYTES = 1 << 20
+_PATIENCE_SECONDS = 0.05
+
+
+class ByteStream(Protocol):
+    def readinto(self, view: memoryview, /) -> int | None:
+        """The number of bytes read: 0 at the end, and None if nothing has come for a moment."""
+
+
+def display_name(path: str) -> str:
+    return "standard input" if path == STANDARD_INPUT else printable(path)
+
+
+def _cannot_read(path: str, error: OSError) -> DataError:
+    return DataError(f"cannot read {display_name(path)}: {error.strerror}")
+
+
+def regular_size(path: str) -> int | None:
+    """None for a pipe or a device. Raises for what cannot be read, so a typo shows before a long run."""
+    try:
+        status = os.fstat(0) if path == STANDARD_INPUT else os.stat(path)
+        if stat.S_ISDIR(status.st_mode):
+            raise OSError(errno.EISDIR, "it is a directory; name the files in it")
+    except OSError as error:
+        raise _cannot_read(path, error) from None
+    return status.st_size if stat.S_ISREG(status.st_mode) else None
+
+
+class Source:
+    """If `anchor` is set, the file ends as soon as it no longer starts with those bytes, as after truncation."""
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self.name = display_name(path)
+        self.bytes_read = 0
+        self.anchor = b""
+        try:
+            # Without O_NONBLOCK, opening a named pipe would wait for its writer and miss Ctrl-C.
+            self.fd = os.dup(0) if path == STANDARD_INPUT else os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+        except OSError as error:
+            raise _cannot_read(path, error) from None
+        mode = os.fstat(self.fd).st_mode
+        self.regular = stat.S_ISREG(mode)
+        self._ended = False
+        # Where the next read is to start, if not where the last ended. A system call would give up the GIL.
+        self._sought: int | None = None
+        if stat.S_ISFIFO(mode):
+            _widen_pipe(self.fd)
+
+    def close(self) -> None:
+        os.close(self.fd)
+
+    @property
+    def replaced(self) -> bool:
+        return bool(self.anchor) and os.pread(self.fd, len(self.anchor), 0) != self.anchor
+
+    @property
+    def position(self) -> int:
+        return os.lseek(self.fd, 0, os.SEEK_CUR) if self._sought is None else self._sought
+
+    def read_at(self, view: memoryview, offset: int) -> int:
+        try:
+            return os.preadv(self.fd, [view], offset)
+        except OSError as error:
+            raise DataError(f"cannot be read: {error.strerror}") from None
+
+    def seek(self, offset: int) -> None:
+        self.bytes_read = self._sought = offset
+        self._ended = False
+
+    def readinto(self, view: memoryview, /) -> int | None:
+        """Fills the view if the bytes come promptly, so that a fast pipe gives large blocks."""
+        if self._sought is not None:
+            os.lseek(self.fd, self._sought, os.SEEK_SET)
+        filled, self._sought = 0, None
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while filled < len(view) and not self._ended:
+            wait = deadline - time.monotonic()
+            if not self.regular and (wait <= 0 or not select.select([self.fd], [], [], wait)[0]):
+                break
+            try:
+                count = os.readv(self.fd, [view[filled:]])
+            except BlockingIOError:
+                continue
+            except OSError as error:
+                raise DataError(f"cannot be read: {error.strerror}") from None
+            self._ended = count == 0
+            filled += count
+        if self.replaced:
+            self._ended, filled = True, 0
+        self.bytes_read += filled
+        return filled if filled or self._ended else None
+
+
+def _widen_pipe(fd: int) -> None:
+    with contextlib.suppress(AttributeError, OSError):
+        fcntl.fcntl(fd, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)

@@ -1,0 +1,26 @@
+"""Guessing how many lines some files have, from a little of each."""
+
+import os
+from collections.abc import Sequence
+from contextlib import closing
+
+from robustsketch.reading.sources.files import STANDARD_INPUT, Source, regular_size
+from robustsketch.reading.sources.opening import is_archive
+
+_PROBES, _PROBE_BYTES = 128, 8192
+
+
+def guess_lines(paths: Sequence[str]) -> float:
+    """0 unless all are plain files, which can be read again if the guess turns out too high."""
+    sizes = [None if path == STANDARD_INPUT else regular_size(path) for path in paths]
+    total, lines = sum(size or 0 for size in sizes), 0.0
+    if None in sizes or total < _PROBES * _PROBE_BYTES:
+        return 0
+    for path, size in zip(paths, sizes, strict=True):
+        with closing(Source(path)) as source:
+            if is_archive(source) or size is None:
+                return 0
+            count = _PROBES * size // total + 1
+            probes = [os.pread(source.fd, _PROBE_BYTES, size * (2 * n + 1) // (2 * count)) for n in range(count)]
+        lines += size * sum(probe.count(b"\n") for probe in probes) / max(sum(map(len, probes)), 1)
+    return lines

@@ -1,0 +1,130 @@
+"""From a source's raw bytes to a stream of UTF-8 text."""
+
+import os
+from collections.abc import Callable, Generator
+from contextlib import closing
+from typing import NamedTuple
+
+from robustsketch.errors import DataError
+from robustsketch.reading.sources.codings import WINDOWS_NOTE, Coding, Recoded, detect_coding, wide_encoding
+from robustsketch.reading.sources.compression import Decompressed, codec_of
+from robustsketch.reading.sources.files import STANDARD_INPUT, ByteStream, Source, regular_size
+from robustsketch.reading.sources.foreign import refuse_foreign
+
+_START_BYTES = 1 << 16
+_MOST_LAYERS = 3
+
+
+class Opened(NamedTuple):
+    stream: ByteStream
+    coding: Coding
+
+
+class _Rewound:
+    """A stream whose first bytes have been looked at."""
+
+    def __init__(self, start: bytes, rest: ByteStream) -> None:
+        self._start, self._rest = memoryview(start), rest
+
+    def readinto(self, view: memoryview, /) -> int | None:
+        if not self._start:
+            return self._rest.readinto(view)
+        piece, self._start = self._start[: len(view)], self._start[len(view) :]
+        view[: len(piece)] = piece
+        return len(piece)
+
+
+def _first_bytes(stream: ByteStream, give_up: Callable[[bytes], bool]) -> Generator[None, None, tuple[bytes, bool]]:
+    """Yields while it waits. Returns the bytes, and whether they are the whole stream."""
+    view, filled = memoryview(bytearray(_START_BYTES)), 0
+    while filled < len(view):
+        count = stream.readinto(view[filled:])
+        if count == 0:
+            return bytes(view[:filled]), True
+        filled += count or 0
+        if give_up(bytes(view[:filled])):
+            break
+        yield
+    return bytes(view[:filled]), False
+
+
+def _unpack(
+    stream: ByteStream, give_up: Callable[[bytes], bool]
+) -> Generator[None, None, tuple[ByteStream, bytes, bool]]:
+    for _ in range(_MOST_LAYERS + 1):
+        start, complete = yield from _first_bytes(stream, give_up)
+        if isinstance(stream, Source) and stream.regular and not complete:
+            stream.seek(stream.position - len(start))
+        else:
+            stream = _Rewound(start, stream)
+        if (codec := codec_of(start)) is None:
+            return stream, start, complete
+        stream = Decompressed(stream, codec)
+    raise DataError(f"it is compressed more times over than the limit of {_MOST_LAYERS}")
+
+
+def _recoded(stream: ByteStream, coding: Coding, note: Callable[[str], None], text_matters: bool) -> ByteStream:
+    """Unless `text_matters`, a start that is all ASCII is taken for UTF-8, which saves looking at every byte."""
+    as_it_is = coding.is_plain and (coding.encoding is not None or not text_matters)
+    return stream if as_it_is else Recoded(stream, coding, note)
+
+
+def open_text(
+    stream: ByteStream,
+    encoding: str | None,
+    note: Callable[[str], None],
+    give_up: Callable[[bytes], bool],
+    *,
+    text_matters: bool,
+) -> Generator[None, None, Opened]:
+    """Yields while it waits for enough bytes to judge by, or for `give_up` to say that these must do."""
+    stream, start, complete = yield from _unpack(stream, give_up)
+    refuse_foreign(start, guessing=encoding is None and wide_encoding(start) is None)
+    coding = detect_coding(start, encoding, complete=complete)
+    if coding.encoding == "cp1252" and encoding is None:
+        note(WINDOWS_NOTE)
+    return Opened(_recoded(stream, coding, note, text_matters), coding)
+
+
+def is_archive(source: Source) -> bool:
+    return codec_of(os.pread(source.fd, 16, 0)) is not None
+
+
+def is_archive_file(path: str) -> bool:
+    if path == STANDARD_INPUT or regular_size(path) is None:
+        return False
+    with closing(Source(path)) as source:
+        return is_archive(source)
+
+
+def text_from(
+    source: Source,
+    coding: Coding,
+    offset: int,
+    note: Callable[[str], None] = lambda _: None,
+    *,
+    text_matters: bool = False,
+) -> ByteStream:
+    """A regular file's text from an offset in that text. Only a plain file can be entered without reading up to it."""
+    if coding.is_plain and not is_archive(source):
+        source.seek(offset)
+        return _recoded(source, coding, note, text_matters)
+    source.seek(0)
+    unpacking = _unpack(source, lambda _: False)
+    try:
+        while True:
+            next(unpacking)
+    except StopIteration as done:
+        stream: ByteStream = done.value[0]
+    stream = stream if coding.is_plain else Recoded(stream, coding, note)
+    view = memoryview(bytearray(min(offset, 1 << 20)))
+    while offset and (count := stream.readinto(view[:offset])):
+        offset -= count
+    return _recoded(stream, coding, note, text_matters) if coding.is_plain else stream
+
+
+def read_bytes(stream: ByteStream, count: int) -> bytes:
+    view, filled = memoryview(bytearray(count)), 0
+    while filled < count and (more := stream.readinto(view[filled:])):
+        filled += more
+    return bytes(view[:filled])

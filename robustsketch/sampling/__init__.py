@@ -1,1 +1,0 @@
-"""Samplers, their coins, and the columns that they fill."""

@@ -1,0 +1,99 @@
+"""Saving a state, and loading one."""
+
+import io
+import os
+import stat
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib import import_module
+from typing import BinaryIO
+
+from robustsketch.errors import DataError
+from robustsketch.state import container, files
+from robustsketch.state.plain_data import from_plain, to_plain
+from robustsketch.state.state import Provenance, State
+from robustsketch.summaries.summary import require
+from robustsketch.text import printable
+
+# The class of each kind of summary. Only the one that a file needs is loaded.
+KINDS = {
+    "quantiles": "sample.numeric.QuantileSample",
+    "range-count": "sample.numeric.RangeSample",
+    "heavy-hitters": "sample.keyed.KeySample",
+    "center-point": "sample.numeric.PointSample",
+    "sample": "sample.records.RecordSample",
+    "cluster": "coresets.clustering.ClusterCoreset",
+    "regress": "coresets.regression.RegressionCoreset",
+    "low-rank": "coresets.low_rank.LowRankCoreset",
+    "sparsify": "coresets.sparsifier.SparseGraph",
+    "distinct": "switching.distinct.DistinctCount",
+    "learn": "learner.Learner",
+}
+
+
+def pieces(state: State) -> Iterator[bytes | memoryview]:
+    settings, arrays = state.summary.dump()
+    tally = replace(state.provenance.tally, used=state.summary.seen, first_malformed=None, first_bad_cell=None)
+    context = to_plain(replace(state.provenance, tally=tally))
+    context["found"] = context.pop("schema")
+    header = {"kind": state.summary.kind, "seeded": state.seeded, "lineage": sorted(state.lineage)}
+    return container.pack(header | {"sketch": settings, "context": context}, arrays)
+
+
+def save_state(state: State, path: str) -> None:
+    """The caller holds the lock."""
+    files.replace(path, pieces(state), files.PRIVATE, locked=True)
+
+
+def _read(file: BinaryIO, size: int, name: str) -> State:
+    try:
+        header, arrays = container.unpack(file, size)
+        if header["kind"] not in KINDS:
+            raise DataError("is of a kind that this release does not know; upgrade robustsketch to read it")
+        module, _, kind = KINDS[header["kind"]].rpartition(".")
+        summary = getattr(import_module(f"robustsketch.summaries.{module}"), kind).restore(header["sketch"], arrays)
+        header["context"]["schema"] = header["context"].pop("found")
+        provenance = from_plain(Provenance, header["context"])
+        schema = provenance.schema
+        require(
+            (len(schema.numbers), len(schema.keys)) == (len(schema.asked), len(schema.asked_keys)), "fields are amiss"
+        )
+        return State(
+            summary, provenance, set(from_plain(list[str], header["lineage"])), from_plain(bool, header["seeded"])
+        )
+    except DataError as error:
+        raise DataError(f"{name} {error}") from None
+    except (ValueError, KeyError, TypeError, IndexError, AttributeError, OverflowError, RecursionError) as error:
+        reason = error if type(error) is ValueError else "its header does not make sense"
+        raise DataError(f"{name} is damaged: {reason}; restore it from a copy, or remove it to start again") from None
+
+
+def load_state(path: str) -> State:
+    try:
+        with open(path, "rb") as file:
+            status = os.fstat(file.fileno())
+            if stat.S_ISREG(status.st_mode):
+                return _read(file, status.st_size, printable(path))
+            # A pipe, as in `merge <(ssh host cat state)`, has no size until it is read.
+            start = file.read(len(container.MAGIC))
+            return state_from(start + file.read() if start == container.MAGIC else start, printable(path))
+    except OSError as error:
+        raise DataError(f"cannot read {printable(path)}: {error.strerror}") from None
+
+
+def state_from(data: bytes, name: str) -> State:
+    return _read(io.BytesIO(data), len(data), name)
+
+
+def copy_of(state: State) -> State:
+    return state_from(b"".join(pieces(state)), "a part")
+
+
+def refuse_to_overwrite_other_files(path: str) -> None:
+    try:
+        with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as file:
+            start = file.read(len(container.MAGIC))
+    except OSError:
+        return
+    if start and start != container.MAGIC:
+        raise DataError(f"{printable(path)} exists and is not a state file, so it is not overwritten")

@@ -1,0 +1,117 @@
+"""A graph with fewer edges and nearly the same cuts."""
+
+import math
+from collections.abc import Sequence
+from itertools import chain, count
+from typing import Any, Self
+
+from robustsketch.arrays import Floats, Ints, np
+from robustsketch.errors import DataError
+from robustsketch.summaries.coins import Coins
+from robustsketch.summaries.coresets.connectivity import Connectivity
+from robustsketch.summaries.coresets.rows import check_model, stacked
+from robustsketch.summaries.model import Model
+from robustsketch.summaries.summary import Arrays, Settings, require
+from robustsketch.text import decode
+
+# Chosen by measurement: see docs/models.md.
+_OVERSAMPLING = 1.0
+_EDGES_AT_ONCE = 1 << 15
+
+
+class SparseGraph(Model):
+    """Keeps each undirected edge with a chance inverse to its ends' connectivity in the graph kept so far."""
+
+    kind = "sparsify"
+    _fewest_between_refreshes = 512
+
+    def __init__(self, *, epsilon: float = 0.25) -> None:
+        check_model(1, epsilon)
+        super().__init__({"epsilon": epsilon}, (1, 2))
+        self._epsilon = epsilon
+        self.vertices: dict[bytes, int] = {}
+        # An edge is its smaller vertex in the upper 32 bits and its larger in the lower.
+        self._pairs: list[Ints] = [np.empty(0, dtype=np.int64)]
+        self._weights: list[Floats] = [np.empty(0)]
+        self._until_refresh = 0
+        self._connectivity: Connectivity | None = None
+        self._rate = 0.0
+        self.dropped = 0
+
+    def edges(self) -> list[tuple[str, str, float]]:
+        """Each pair of vertices comes once, with the weights of its edges added up."""
+        names = list(map(decode, self.vertices))
+        a, b, weights = (column.tolist() for column in self._graph())
+        return [(names[i], names[j], weight) for i, j, weight in zip(a, b, weights, strict=True)]
+
+    def _graph(self) -> tuple[Ints, Ints, Floats]:
+        if len(self._pairs) > 1:
+            pairs, places = np.unique(np.concatenate(self._pairs), return_inverse=True)
+            self._pairs, self._weights = (
+                [pairs],
+                [np.bincount(places, np.concatenate(self._weights)).astype(np.float64)],
+            )
+        return self._pairs[0] >> 32, self._pairs[0] & 0xFFFFFFFF, self._weights[0]
+
+    def _numbered(self, names: list[bytes]) -> Ints:
+        vertices = self.vertices
+        vertices.update(zip([name for name in dict.fromkeys(names) if name not in vertices], count(len(vertices))))
+        return np.fromiter(map(vertices.__getitem__, names), np.int64, len(names))
+
+    def _absorb(self, columns: Sequence[Any]) -> None:
+        weights = stacked(columns[:1])[0] if len(columns) == 3 else np.ones(len(columns[-1]))
+        if weights.min(initial=0) < 0:
+            raise DataError(f"an edge has the negative weight {weights.min():g}, and cuts need none; filter it out")
+        ends = self._numbered(
+            list(chain.from_iterable(zip(*(column.tolist() for column in columns[-2:]), strict=True)))
+        )
+        crossing = (ends[::2] != ends[1::2]) & (weights > 0)
+        a, b, weights = ends[::2][crossing], ends[1::2][crossing], weights[crossing]
+        at = 0
+        while at < len(weights):
+            if not self._until_refresh:
+                self._refresh()
+            some = slice(at, at + _EDGES_AT_ONCE)
+            joined = self._connectivity.between(a[some], b[some]) if self._connectivity else 0
+            allowed = self._rate * weights[some]
+            chances = allowed / np.maximum(joined, allowed)
+            kept = np.flatnonzero(self._dice.peek(len(chances)) < chances)[: self._until_refresh]
+            self._keep(a[some][kept], b[some][kept], weights[some][kept] / chances[kept])
+            self._until_refresh -= len(kept)
+            taken = len(self._dice.next(len(chances) if self._until_refresh else kept[-1] + 1))
+            at, self.dropped = at + taken, self.dropped + taken - len(kept)
+
+    def _keep(self, a: Ints, b: Ints, weights: Floats) -> None:
+        self._pairs.append(np.minimum(a, b) << 32 | np.maximum(a, b))
+        self._weights.append(weights)
+
+    def _refresh(self) -> None:
+        """Connectivity only grows, so bounds from an earlier graph keep more edges than they need to, never fewer."""
+        a, b, weights = self._graph()
+        vertices = int(b.max(initial=0)) + 1
+        self._rate = _OVERSAMPLING * (math.log(vertices) + 2) / self._epsilon**2
+        self._until_refresh = max(len(weights) // 8, self._fewest_between_refreshes)
+        self._connectivity = (
+            Connectivity(vertices, a, b, weights) if self._is_worth_thinning(vertices, len(weights)) else None
+        )
+
+    def _is_worth_thinning(self, vertices: int, edges: int) -> bool:
+        """A graph this sparse is kept whole, since adding up its parallel edges loses nothing."""
+        return edges > vertices * self._rate / 8
+
+    def _contents(self) -> tuple[Settings, Arrays]:
+        return {"dropped": self.dropped}, [np.fromiter(self.vertices, dtype=object), *self._graph()]
+
+    def _fill(self, contents: Settings, arrays: Arrays) -> None:
+        names, a, b, weights = arrays
+        require([array.dtype for array in arrays] == [object, np.int64, np.int64, np.float64], "the edges are amiss")
+        require(
+            ((a >= 0) & (a < b) & (b < len(set(names))) & (weights > 0) & (weights < np.inf)).all(),
+            "the edges are amiss",
+        )
+        ids = self._numbered(names.tolist())
+        self._keep(ids[a], ids[b], weights)
+        self.dropped += int(contents["dropped"])
+
+    def _include(self, part: Self, coins: Coins) -> None:
+        self._fill(*part._contents())

@@ -1,0 +1,70 @@
+"""The sample's rows, sorted into groups by a key of one or more fields."""
+
+import heapq
+from array import array
+from functools import cached_property
+
+from robustsketch.arrays import Ints, Packed, Places, np
+from robustsketch.native import values
+from robustsketch.summaries.sample.columns import Sample
+
+GroupKey = tuple[bytes, ...]
+
+
+class Groups:
+    def __init__(self, sample: Sample) -> None:
+        self._keys = list(sample.keys.values())
+        first, *others = (sample.usable[place] for place in sample.keys)
+        self._of_rows: Packed = first
+        # With several fields, the code that each group has in each. With one, a group's number is its code.
+        self._codes = [np.arange(len(self._keys[0]))] if others else []
+        for keys, codes in zip(self._keys[1:], others, strict=True):
+            joint = np.asarray(self._of_rows, dtype=np.int64) * len(keys) + np.asarray(codes)
+            pairs, of_rows = np.unique(joint, return_inverse=True)
+            earlier, latest = np.divmod(pairs, max(len(keys), 1))
+            self._of_rows, self._codes = of_rows.astype(np.int32), [*(known[earlier] for known in self._codes), latest]
+        # A key that has left the sample has the size 0.
+        self._sizes = values.tally(self._of_rows, len(self._codes[0] if others else self._keys[0]))
+
+    def __len__(self) -> int:
+        return len(self._from(1))
+
+    def _from(self, size: int) -> Places:
+        return values.places_within(self._sizes, max(size, 1), len(self._of_rows))
+
+    def sizes_from(self, size: int) -> Places:
+        return values.take(self._sizes, self._from(size))
+
+    def largest(self, most: int | None = None, at_least: int = 1) -> list[tuple[GroupKey, int]]:
+        """Groups of one size go by their keys."""
+        if most:
+            # Coming down from the top spares Python the many small groups.
+            size = len(self._of_rows) // most
+            while len(sizes := self.sizes_from(max(size, at_least))) < most and size > at_least:
+                size //= 4
+            at_least = min(heapq.nlargest(most, sizes), default=at_least)
+        groups = self._from(at_least)
+        pairs = zip(self._keys_of(groups), values.take(self._sizes, groups), strict=True)
+        return heapq.nsmallest(len(groups) if most is None else most, pairs, key=lambda pair: (-pair[1], pair[0]))
+
+    def rows(self, key: GroupKey) -> Ints:
+        starts, rows = self._in_order
+        group = self._by_key.get(key)
+        return rows[:0] if group is None else rows[starts[group] :][: self._sizes[group]]
+
+    def _keys_of(self, groups: Places) -> list[GroupKey]:
+        codes = [array("i", known.take(groups).tolist()) for known in self._codes] or [array("i", groups)]
+        return list(zip(*(keys.keys_of(each) for keys, each in zip(self._keys, codes, strict=True)), strict=True))
+
+    @cached_property
+    def _by_key(self) -> dict[GroupKey, int]:
+        groups = self._from(1)
+        return dict(zip(self._keys_of(groups), groups, strict=True))
+
+    @cached_property
+    def _in_order(self) -> tuple[Ints, Ints]:
+        """Where each group starts, in the rows sorted by group."""
+        of_rows, sizes = np.asarray(self._of_rows), np.asarray(self._sizes)
+        # A stable sort of 16-bit numbers is a radix sort.
+        rows = np.argsort(of_rows.astype(np.uint16), kind="stable") if len(sizes) <= 1 << 16 else np.argsort(of_rows)
+        return np.cumsum(sizes) - sizes, rows

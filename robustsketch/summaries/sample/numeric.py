@@ -1,0 +1,137 @@
+"""Samples of numeric rows, with what is known exactly about each column, and perhaps a group for each row."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, Self, Unpack
+
+from robustsketch.arrays import Packed
+from robustsketch.bounds import families
+from robustsketch.bounds.families import Family
+from robustsketch.errors import DataError, UsageError
+from robustsketch.native import values
+from robustsketch.summaries.sample.columns import KEY, NUMBER
+from robustsketch.summaries.sample.ranked import Ranked
+from robustsketch.summaries.sample.sizing import Sizing, SizingOptions
+from robustsketch.summaries.sample.summary import SampleSummary
+from robustsketch.summaries.summary import Arrays, Settings, check_width, require
+from robustsketch.text import encode
+
+MOST_CENTER_DIMS = 16
+
+
+class Extent(NamedTuple):
+    """How many values a column has had, and their extremes."""
+
+    size: int = 0
+    least: float = math.inf
+    most: float = -math.inf
+
+    @classmethod
+    def of(cls, column: Packed) -> "Extent":
+        return cls(*values.extent(column))
+
+    def joined(self, other: "Extent") -> "Extent":
+        return Extent(self.size + other.size, min(self.least, other.least), max(self.most, other.most))
+
+
+class NumericSample(SampleSummary):
+    # Whether a record must have every field to be usable, and not just one.
+    all_needed: ClassVar[bool] = True
+
+    def __init__(self, shape: Settings, sizing: Sizing, family: Family, width: int) -> None:
+        self.width, self.grouped = width, shape.get("grouped", False)
+        super().__init__(shape, sizing, family, [NUMBER] * width + [KEY] * self.grouped)
+        self.stream_extents = [Extent()] * width
+        self._latest: tuple[tuple[int, str | None], Ranked] | None = None
+
+    def add(self, columns: Sequence[Any]) -> None:
+        super().add(columns)
+        self._latest = None
+        vars(self).pop("extents", None)
+        if not self.sample.skimmed:
+            self.stream_extents = list(map(Extent.joined, self.stream_extents, map(Extent.of, columns[: self.width])))
+
+    @cached_property
+    def extents(self) -> list[Extent]:
+        """Of the stream or, if it was skimmed, only of the sample."""
+        return list(map(Extent.of, self.sample.usable[: self.width])) if self.sample.skimmed else self.stream_extents
+
+    @property
+    def knows_extents(self) -> bool:
+        return not self.sample.skimmed or self.lemma.exact
+
+    def lacks(self, field: int) -> bool:
+        """Whether some usable records are known to lack the field."""
+        return self.extents[field].size < (self.lemma.used if self.sample.skimmed else self.seen)
+
+    def column(self, field: int, group: str | None) -> Packed:
+        if not 0 <= field < self.width:
+            raise UsageError(f"field must be from 0 to {self.width - 1}, not {field}")
+        column: Packed = self.sample.usable[field]
+        return column if group is None else values.take(column, self.groups.rows((encode(group),)))
+
+    def ranked(self, field: int, group: str | None) -> Ranked:
+        if self._latest is None or self._latest[0] != (field, group):
+            self._latest = None  # so that two sorted copies are never held at once
+            self._latest = (field, group), Ranked(self.column(field, group))
+        return self._latest[1]
+
+    def dump(self) -> tuple[Settings, Arrays]:
+        settings, arrays = super().dump()
+        return settings | {"extents": [extent if extent.size else None for extent in self.stream_extents]}, arrays
+
+    @classmethod
+    def restore(cls, settings: Settings, arrays: Arrays) -> Self:
+        summary = super().restore(settings, arrays)
+        if summary.sample.skimmed:
+            return summary
+        saved = [Extent(int(e[0]), float(e[1]), float(e[2])) if e else Extent() for e in settings["extents"]]
+        for extent, column in zip(saved, arrays[: summary.width], strict=True):
+            sampled = Extent.of(column)
+            fits = extent.least <= sampled.least and sampled.most <= extent.most and sampled.size <= extent.size
+            finite = not extent.size or -math.inf < extent.least <= extent.most < math.inf
+            require(fits and finite and (sampled.size == len(column) or not cls.all_needed), "values are out of range")
+        summary.stream_extents = saved
+        return summary
+
+    def _finish_merge(self, first: Self, second: Self, from_first: int) -> None:
+        self.stream_extents = list(map(Extent.joined, first.stream_extents, second.stream_extents))
+
+    def borrow(self, other: SampleSummary, columns: Sequence[int]) -> None:
+        assert isinstance(other, NumericSample)
+        self.stream_extents = [other.stream_extents[index] for index in columns[: self.width]]
+        if self.all_needed and any(map(other.lacks, columns[: self.width])):
+            raise DataError("some of its records lack one of these fields, so it can answer quantiles only")
+        super().borrow(other, columns)
+
+
+class QuantileSample(NumericSample):
+    kind, all_needed = "quantiles", False
+
+    def __init__(self, *, fields: int, grouped: bool, **options: Unpack[SizingOptions]) -> None:
+        sizing = Sizing.of(options)
+        family = sizing.quantile_family(check_width("fields", fields), grouped)
+        super().__init__({"fields": fields, "grouped": grouped}, sizing, family, fields)
+
+
+class RangeSample(NumericSample):
+    kind = "range-count"
+
+    def __init__(self, *, dims: int, grouped: bool, **options: Unpack[SizingOptions]) -> None:
+        sizing = Sizing.of(options)
+        family = sizing.family(families.shapes(check_width("dims", dims)))
+        family = family.by_group().within_parts() if grouped else family
+        super().__init__({"dims": dims, "grouped": grouped}, sizing, family, dims)
+
+
+class PointSample(NumericSample):
+    kind = "center-point"
+
+    def __init__(self, *, dims: int, **options: Unpack[SizingOptions]) -> None:
+        if not 1 <= dims <= MOST_CENTER_DIMS:
+            raise UsageError(
+                f"a center point is found in 1 to {MOST_CENTER_DIMS} dimensions, not {dims}; choose fewer fields"
+            )
+        sizing = Sizing.of(options, epsilon=0.05)
+        super().__init__({"dims": dims}, sizing, sizing.family(families.halfspaces(dims)), dims)

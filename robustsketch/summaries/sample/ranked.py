@@ -1,0 +1,21 @@
+"""Values in rising order, which are sorted only as far as the questions call for."""
+
+import os
+
+from robustsketch.arrays import Packed
+from robustsketch.native import values
+
+
+class Ranked:
+    """NaNs are left out."""
+
+    def __init__(self, floats: Packed) -> None:
+        self._floats = values.without_nan(floats)
+        self._settled = bytearray(len(self._floats))
+        self._seed = int.from_bytes(os.urandom(8))
+
+    def __len__(self) -> int:
+        return len(self._floats)
+
+    def __getitem__(self, place: int) -> float:
+        return values.select(self._floats, self._settled, range(len(self))[place], self._seed)

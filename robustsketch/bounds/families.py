@@ -2,10 +2,10 @@
 
 import math
 import re
-from dataclasses import dataclass
 
 from robustsketch.errors import UsageError
 from robustsketch.lazy import lazy_pattern
+from robustsketch.structs import frozen_struct
 from robustsketch.text import quote
 
 LONGEST_STREAM = 2**63
@@ -17,7 +17,7 @@ _LN2 = math.log(2)
 _CARDINALITY = lazy_pattern(r"(?P<base>\d+(?:\.\d+)?)(?:(?P<sign>\^|\*\*|[eE]\+?)(?P<power>\d{1,15}))?")
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Family:
     """A family R of ranges: `log_size` is ln|R|."""
 

@@ -14,8 +14,6 @@ from robustsketch.reading.notes import Explanation
 from robustsketch.reading.tally import Tally
 from robustsketch.reports.report import Report
 from robustsketch.state.state import State
-from robustsketch.summaries.sample.summary import SampleSummary
-from robustsketch.summaries.summary import Summary
 from robustsketch.text import plural
 
 
@@ -29,15 +27,6 @@ def account(tally: Tally, estimated: bool = False) -> str:
     return f"{records}: {', '.join(parts)}."
 
 
-def _kept(summary: Summary) -> str:
-    if not isinstance(summary, SampleSummary):
-        return "no uniform sample is kept"
-    info = summary.info
-    return (
-        f"a {info.sampler} sample{f' of up to {info.capacity:,}' if info.capacity else ''}, by the {info.bound} bound"
-    )
-
-
 class Reporter:
     def __init__(self, question: Question[Any], stream: StreamOptions, interrupts: Interrupts) -> None:
         self.question, self.stream, self.stop, self.every = question, stream, interrupts.stop, stream.interval
@@ -49,10 +38,11 @@ class Reporter:
     def report(self, state: State, last: bool) -> None:
         self.progress.close()
         note, tally, interrupted = self.note, state.tally, self.stop.is_set()
-        report = self.question.report(
-            state.summary, Context(state.provenance.schema, self.output, note, state.seeded, interrupted)
-        )
-        note(Explanation(_kept(state.summary)))
+        context = Context(state.provenance.schema, self.output, note, state.seeded, interrupted)
+        report = self.question.report(state.summary, context)
+        if sample := report.facts.get("sample"):
+            size = f"up to {sample['capacity']:,} records" if sample["capacity"] else "a fixed share of the records"
+            note(Explanation(f"sample: {sample['sampler']}, of {size}, by the {sample['bound']} bound"))
         report.facts = {**tally.counts(), **report.facts}
         report.constant_labels = self.labels
         if interrupted:
@@ -65,8 +55,7 @@ class Reporter:
             ]
         elif self.every is None and not self.stream.reset:
             note("the input has no records")
-        if not self.question.plot:
-            report.plot = None
+        report.plot = report.plot if self.question.plot else None
         self.verdict, alerts = self._check(state, report)
         try:
             self.display.show(report, last=last)

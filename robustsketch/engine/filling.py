@@ -3,7 +3,7 @@
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from robustsketch.engine.job import Job, Listener
@@ -18,6 +18,7 @@ from robustsketch.reading.tally import Tally
 from robustsketch.state.merging import merge_two
 from robustsketch.state.state import Provenance, State
 from robustsketch.state.storage import pieces, state_from
+from robustsketch.structs import struct
 from robustsketch.summaries.coins import Coins
 from robustsketch.summaries.sample.samplers import Reservoir
 from robustsketch.summaries.sample.summary import SampleSummary
@@ -39,7 +40,7 @@ class Task(NamedTuple):
     counted: int = 0
 
 
-@dataclass
+@struct
 class Filled:
     """A state, and what this run alone has read into it. It travels between machines in the state format."""
 

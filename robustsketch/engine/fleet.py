@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable, Sequence
 from copy import deepcopy
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from robustsketch.engine.filling import Filled, Task, fill
 from robustsketch.engine.job import Listener
@@ -54,8 +54,7 @@ class Fleet:
 
     def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
         """Calls it where the files are."""
-        result: Result = self._await(self._submit(function, *arguments))
-        return result
+        return cast(Result, self._await(self._submit(function, *arguments)))
 
     def fill_and_merge(self, tasks: Sequence[Task], coins: Coins) -> Filled:
         parts = [self._submit(fill_on_worker, task) for task in tasks]
@@ -63,8 +62,7 @@ class Fleet:
             pairs = enumerate(zip(parts[::2], parts[1::2], strict=False))
             merged = [self._submit(Filled.merge, *pair, coins.branch(f"{len(parts)}/{n}")) for n, pair in pairs]
             parts = merged + parts[2 * len(merged) :]
-        result: Filled = self._await(parts[0])
-        return result
+        return cast(Filled, self._await(parts[0]))
 
     def _submit(self, step: Callable[..., Any], *arguments: Any) -> Any:
         return self._client.submit(partial(_guarded, step), *arguments, key=f"{step.__name__}-{os.urandom(16).hex()}")

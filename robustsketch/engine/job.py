@@ -2,13 +2,13 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from robustsketch.reading.notes import Note
 from robustsketch.reading.request import InputOptions, Request
 from robustsketch.reading.schema import Schema
 from robustsketch.state.state import Provenance
+from robustsketch.structs import frozen_struct
 from robustsketch.summaries.sample.sizing import SizingOptions
 from robustsketch.summaries.summary import Summary
 
@@ -20,7 +20,7 @@ class Every(NamedTuple):
     seconds: float | None = None
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Job:
     """`new_summary` takes the schema and, for a summary that is a sample, the keywords of `sizing`.
 

@@ -1,13 +1,14 @@
 """The place reached in each log."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from robustsketch.reading.formats.base import Layout
 from robustsketch.reading.inputs import Place
+from robustsketch.structs import struct
 
 
-@dataclass
+@struct
 class Bookmark:
     """One generation of a log, under whatever name it has now.
 
@@ -26,7 +27,7 @@ class Bookmark:
     gone: bool = False
 
 
-@dataclass
+@struct
 class Positions:
     """`logs` has each name that has been read, with the layout that it last had. `runs` counts the runs so far."""
 

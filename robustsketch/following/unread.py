@@ -1,7 +1,6 @@
 """Working out what is unread, after the logs have grown and rotated."""
 
 import contextlib
-import hashlib
 import os
 import resource
 from collections.abc import Sequence
@@ -172,6 +171,8 @@ class Unread:
         finished = file.archive or (file.log is not None and moved_on)
         head = max([file.head, *(mark.head for mark in self._known.bookmarks if mark.place is place)], key=len)
         if not place.offset:
+            import hashlib
+
             self._origins[len(self.inputs)] = hashlib.sha256(repr((self._host, file.inode, head)).encode()).hexdigest()[
                 :24
             ]

@@ -1,6 +1,7 @@
 """The strategies of `attack` against the models."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import count
 
 from robustsketch.errors import UsageError
@@ -12,7 +13,7 @@ from robustsketch.summaries.coins import Coins
 _SHORTEST, _LONGEST = 1000, 10**7
 
 
-def _contest(asked: Asked, game: Callable[[int, float, Coins], experiments.Results], what: str, length: int) -> Contest:
+def _contest(game: Callable[[int, float, Coins], experiments.Results], what: str, length: int, asked: Asked) -> Contest:
     length, epsilon = asked.length or length, asked.epsilon or 0.1
     if not _SHORTEST <= length <= _LONGEST:
         raise UsageError(f"--length must be from {_SHORTEST:,} to {_LONGEST:,} for this strategy")
@@ -31,34 +32,13 @@ def _contest(asked: Asked, game: Callable[[int, float, Coins], experiments.Resul
     return contest
 
 
-def far_cluster(asked: Asked) -> Contest:
-    return _contest(
-        asked, experiments.far_cluster, "Five far points come last. Error is 2-means cost over the best, less 1", 10**6
-    )
-
-
-def far_regression(asked: Asked) -> Contest:
-    return _contest(
-        asked,
-        experiments.far_regression,
-        "Five far points come last. Error is squared loss over the best, less 1",
-        10**6,
-    )
-
-
-def null_space(asked: Asked) -> Contest:
-    return _contest(
-        asked,
-        experiments.null_space,
-        "The last rows cancel a sketch. Error is squared loss over the best, less 1",
-        10**5,
-    )
-
-
-def cardinality(asked: Asked) -> Contest:
-    return _contest(
-        asked,
-        experiments.cardinality,
-        "Keys that went unnoticed are sent again. Error is relative to their number",
-        60_000,
-    )
+_FAR, _LOSS = "Five far points come last. Error is", "squared loss over the best, less 1"
+far_cluster = partial(_contest, experiments.far_cluster, f"{_FAR} 2-means cost over the best, less 1", 10**6)
+far_regression = partial(_contest, experiments.far_regression, f"{_FAR} {_LOSS}", 10**6)
+null_space = partial(_contest, experiments.null_space, f"The last rows cancel a sketch. Error is {_LOSS}", 10**5)
+cardinality = partial(
+    _contest,
+    experiments.cardinality,
+    "Keys that went unnoticed are sent again. Error is relative to their number",
+    60_000,
+)

@@ -55,10 +55,6 @@ def worst_error_all_along(ranges: Ranges, stream: Ints, times: Ints, slots: Ints
         np.add.at(moves, (event_rows, evicted[events]), -1)
         sampled_rows = sampled + np.cumsum(moves, axis=0)
         errors = np.abs(ranges(sampled_rows / size - sent_rows / now[:, None])).max(axis=1, initial=0)
-        sent, sampled, error, worst = (
-            sent_rows[-1],
-            sampled_rows[-1],
-            float(errors[-1]),
-            max(worst, float(errors.max())),
-        )
+        sent, sampled, error = sent_rows[-1], sampled_rows[-1], float(errors[-1])
+        worst = max(worst, float(errors.max()))
     return worst

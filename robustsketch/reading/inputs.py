@@ -1,16 +1,17 @@
 """One input, and how far it has been read."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from robustsketch.reading.formats.base import Layout
 from robustsketch.reading.sources.blocks import OVERLONG, Block
 from robustsketch.reading.sources.codings import Coding
 from robustsketch.reading.sources.files import Source
+from robustsketch.structs import struct
 
 _TAIL_BYTES = 128
 
 
-@dataclass
+@struct
 class Place:
     """All that is needed to go on reading. `offset` is in the text as decoded, and `tail` is what comes before it."""
 
@@ -29,7 +30,7 @@ class Place:
         self.tail = tail[:-1] if block.added_newline and stop == len(block.data) else tail
 
 
-@dataclass
+@struct
 class Input:
     """The reader keeps `place` up to date. A last line with no newline is read only if the input is `finished`.
 

@@ -85,7 +85,6 @@ class Reader:
         unseen: dict[str, str] | None = None,
         thin: Callable[[], Thinning | None] = lambda: None,
     ) -> None:
-        check_options(options)
         self.inputs, self.options = inputs, options
         self.tally = Tally()
         self._thin = thin

@@ -1,11 +1,11 @@
 """What a command wants from its input, and what the user has said about that input."""
 
 import re
-from dataclasses import dataclass
 from typing import Literal
 
 from robustsketch.errors import UsageError
 from robustsketch.lazy import lazy_pattern
+from robustsketch.structs import frozen_struct
 from robustsketch.text import quote
 
 FormatName = Literal["auto", "lines", "fields", "csv", "tsv", "jsonl", "logfmt", "access"]
@@ -18,7 +18,7 @@ def position(field: str) -> int | None:
     return int(field) if _POSITION.fullmatch(field) else None
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Condition:
     """One `--where`."""
 
@@ -45,7 +45,7 @@ class Condition:
         return f"{self.field}{self.operator}{self.value}"
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Request:
     """The columns of each batch: `numbers`, then `keys`, then the whole line or record if asked for.
 
@@ -90,7 +90,7 @@ class Request:
         )
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class InputOptions:
     """None means that it is to be detected."""
 

@@ -1,13 +1,14 @@
 """The fields of a run, which all of its inputs share."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from robustsketch.errors import DataError
 from robustsketch.reading.formats.base import Layout
 from robustsketch.reading.sources.codings import Coding
+from robustsketch.structs import struct
 
 
-@dataclass
+@struct
 class Schema:
     """The fields that the input turned out to have. `asked` and `asked_keys` are how they were named.
 

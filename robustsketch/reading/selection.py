@@ -1,7 +1,7 @@
 """Tying a request to one input: which cells are wanted, and how each is read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cache
 
 from robustsketch.errors import DataError, UsageError
@@ -14,12 +14,13 @@ from robustsketch.reading.notes import Note
 from robustsketch.reading.request import InputOptions, Request
 from robustsketch.reading.values.numbers import NumberStyle, evident_mark, spellings_of
 from robustsketch.reading.values.spellings import is_number
+from robustsketch.structs import struct
 from robustsketch.text import listing, plural
 
 _MOST_CANDIDATES = 400
 
 
-@dataclass
+@struct
 class Selection:
     """`numbers`, `keys` and `filters` refer to cells by their place in `locators`."""
 

@@ -1,11 +1,11 @@
 """The account of every record."""
 
-from dataclasses import dataclass
+from robustsketch.structs import struct
 
 _COUNTS = ("used", "missing", "malformed", "filtered", "bad_cells")
 
 
-@dataclass
+@struct
 class Tally:
     """A `bad_cell` is a value that could not be read, in a record that had another to give."""
 

@@ -1,8 +1,10 @@
 """What a command has to say, apart from how it is shown."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, NamedTuple
+
+from robustsketch.structs import struct
 
 Row = dict[str, Any]
 
@@ -19,7 +21,7 @@ class Canvas(NamedTuple):
         return f"\x1b[{code}m{text}\x1b[0m" if self.colour and text else text
 
 
-@dataclass
+@struct
 class Table:
     """The report as a person reads it. Cells are numbers, None, or text that is still to be escaped."""
 
@@ -29,7 +31,7 @@ class Table:
     below: list[str] = field(default_factory=list)
 
 
-@dataclass
+@struct
 class Report:
     """`facts` and `rows` are the JSON. `columns` are those of the CSV, and `values` the bare answers.
 

@@ -2,17 +2,18 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any
 
 from robustsketch.following.positions import Positions
 from robustsketch.reading.schema import Schema
 from robustsketch.reading.tally import Tally
+from robustsketch.structs import struct
 from robustsketch.summaries.coins import Coins
 from robustsketch.summaries.summary import Summary
 
 
-@dataclass
+@struct
 class Provenance:
     """Where a summary's records came from. One that is fed from Python has the empty provenance."""
 
@@ -24,7 +25,7 @@ class Provenance:
     positions: Positions = field(default_factory=Positions)
 
 
-@dataclass
+@struct
 class State:
     """`lineage` names each source of its records, so that a merge can tell when two states share some."""
 

@@ -96,10 +96,8 @@ class Learner(Model):
         points, labels = (column.tolist() for column in columns)
         for point, text, coin in zip(points, labels, self._dice.next(len(points)).tolist(), strict=True):
             if (label := LABELS.get(text.strip().lower())) is None:
-                score.bad_labels, score.first_bad_label = (
-                    score.bad_labels + 1,
-                    score.first_bad_label or decode(text[:80]),
-                )
+                score.bad_labels += 1
+                score.first_bad_label = score.first_bad_label or decode(text[:80])
                 continue
             members = self._system.members.get(decode(point), 0)
             chance = self._chance_of_yes(members)

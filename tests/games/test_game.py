@@ -3,9 +3,9 @@ from itertools import product
 
 import numpy as np
 import pytest
+from best_adversary import best_chance, lemma_allows
 
 from robustsketch import UsageError, play
-from robustsketch.games.optimal import best_chance, lemma_allows
 
 SETS = [{0, 1}, {1, 2, 5}, {3}, set()]
 

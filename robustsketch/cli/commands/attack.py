@@ -29,7 +29,7 @@ STRATEGIES: dict[str, tuple[str, tuple[str, ...]]] = {
 }
 
 
-def _conclusion(contest: "Contest", rows: list[Row]) -> str:
+def _conclusion(contest: Contest, rows: list[Row]) -> str:
     def failed(row: Row) -> str:
         return f"{row['sizing']} failed in {row['failures'] or 'none'}"
 
@@ -43,7 +43,7 @@ def _conclusion(contest: "Contest", rows: list[Row]) -> str:
     return f"Of {games}, with an error of {contest.epsilon:g} allowed, {', '.join(map(failed, weak))}, and {held}."
 
 
-def _plot(name: str, outcome: "Outcome", canvas: Canvas) -> str:
+def _plot(name: str, outcome: Outcome, canvas: Canvas) -> str:
     from robustsketch.reports.plots import distributions
 
     values, sent = np.unique(outcome.stream, return_counts=True)
@@ -51,7 +51,7 @@ def _plot(name: str, outcome: "Outcome", canvas: Canvas) -> str:
     return distributions(f"The worst game against {name}", sent, sampled, canvas)
 
 
-def _save_stream(path: str, outcome: "Outcome") -> None:
+def _save_stream(path: str, outcome: Outcome) -> None:
     def line(record: Any) -> bytes:
         # str() refuses very large integers.
         return encode(f"{Decimal(record):f}\n" if isinstance(record, int) else f"{record}\n")
@@ -59,7 +59,7 @@ def _save_stream(path: str, outcome: "Outcome") -> None:
     files.replace(path, map(line, outcome.stream.tolist()), files.SHARED, locked=False)
 
 
-def _report(strategy: str, contest: "Contest") -> Report:
+def _report(strategy: str, contest: Contest) -> Report:
     rows = [defence.row(contest.epsilon) for defence in contest.defences]
     remarks, facts = contest.remarks()
     lines = [[Verbatim(f"{cell:.3g}") if isinstance(cell, float) else cell for cell in row.values()] for row in rows]

@@ -1,7 +1,6 @@
 """`robustsketch center-point`"""
 
 import math
-from dataclasses import dataclass
 from typing import Annotated, Any
 
 from robustsketch.cli.options.common import SIZING, Plot, option
@@ -14,24 +13,23 @@ from robustsketch.queries.center import Center, center_point
 from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.report import Canvas, Report, Table, Verbatim
+from robustsketch.structs import struct
 from robustsketch.summaries.sample.numeric import PointSample
 
 
-@dataclass
-class CenterPointQuestion(SampledQuestion["PointSample"]):
+@struct
+class CenterPointQuestion(SampledQuestion[PointSample]):
     command = "center-point"
     borrows_from = ("quantiles", "range-count", "center-point")
-    request: Request
-    sampling: SamplingOptions
     plot: bool = False
 
-    def new_summary(self, schema: Schema, **sizing: Any) -> "PointSample":
+    def new_summary(self, schema: Schema, **sizing: Any) -> PointSample:
         return PointSample(dims=len(schema.numbers) or 2, **sizing)
 
-    def promise(self, summary: "PointSample") -> str:
+    def promise(self, summary: PointSample) -> str:
         return "the point's depth in the stream is at least depth_low"
 
-    def answer(self, summary: "PointSample", context: Context) -> Report:
+    def answer(self, summary: PointSample, context: Context) -> Report:
         schema = context.schema
         columns = ["point", "depth", "depth_low", "estimated"]
         center = center_point(summary)
@@ -58,7 +56,7 @@ class CenterPointQuestion(SampledQuestion["PointSample"]):
         )
 
 
-def _plot(summary: "PointSample", center: "Center", schema: "Schema", canvas: Canvas) -> str:
+def _plot(summary: PointSample, center: Center, schema: Schema, canvas: Canvas) -> str:
     from robustsketch.reports.plots import scatter
 
     xs, *others = summary.sample.columns

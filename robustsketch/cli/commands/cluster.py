@@ -1,12 +1,11 @@
 """`robustsketch cluster`"""
 
-from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from robustsketch.cli.options import common
 from robustsketch.cli.options.common import count_option, option
 from robustsketch.cli.options.stream import StreamOptions
-from robustsketch.cli.questions.modelled import ModelQuestion, figure, model_epsilon, write_coreset
+from robustsketch.cli.questions.modelled import ModelQuestion, figure, model_epsilon
 from robustsketch.cli.questions.question import Context
 from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
@@ -19,22 +18,17 @@ from robustsketch.summaries.coresets.clustering import ClusterCoreset
 _COSTS = {"means": "sum of squared distances", "median": "sum of distances", "center": "largest distance"}
 
 
-@dataclass
-class ClusterQuestion(ModelQuestion["ClusterCoreset"]):
+class ClusterQuestion(ModelQuestion[ClusterCoreset]):
     command = "cluster"
-    request: Request
-    options: dict[str, Any]
-    coreset: str | None
 
-    def new_summary(self, schema: Schema, **sizing: Any) -> "ClusterCoreset":
+    def new_summary(self, schema: Schema, **sizing: Any) -> ClusterCoreset:
         if self.options["clusters"] is None:
             raise UsageError("say how many clusters to find, with --clusters K")
         return ClusterCoreset(dims=len(schema.numbers) or 1, **self.given)
 
-    def report(self, summary: "ClusterCoreset", context: Context) -> Report:
+    def report(self, summary: ClusterCoreset, context: Context) -> Report:
         schema, clusters, (points, weights) = context.schema, find_clusters(summary), summary.coreset()
-        if self.coreset:
-            write_coreset(self.coreset, schema.numbers, points, weights)
+        self.write_coreset(schema.numbers, points, weights)
         if 0 < len(clusters.centers) < summary.clusters:
             context.note(f"there are too few distinct points for {summary.clusters} clusters")
         rows = [{"center": list(c), "weight": w} for c, w in zip(clusters.centers, clusters.weights, strict=True)]

@@ -1,6 +1,5 @@
 """`robustsketch distinct`"""
 
-from dataclasses import dataclass
 from typing import Annotated, Any
 
 from robustsketch.cli.options import common
@@ -10,23 +9,19 @@ from robustsketch.cli.questions.modelled import ModelQuestion, model_epsilon
 from robustsketch.cli.questions.question import Context
 from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
-from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.report import Report
 from robustsketch.summaries.switching.distinct import DistinctCount
 from robustsketch.text import percent
 
 
-@dataclass
-class DistinctQuestion(ModelQuestion["DistinctCount"]):
+class DistinctQuestion(ModelQuestion[DistinctCount]):
     command = "distinct"
-    request: Request
-    options: dict[str, Any]
 
-    def new_summary(self, schema: Schema, **sizing: Any) -> "DistinctCount":
+    def new_summary(self, schema: Schema, **sizing: Any) -> DistinctCount:
         return DistinctCount(fields=len(schema.keys) or 1, **self.given)
 
-    def report(self, summary: "DistinctCount", context: Context) -> Report:
+    def report(self, summary: DistinctCount, context: Context) -> Report:
         answer, shape = summary.count(), summary.shape
         rows = [{"count": answer.count, "low": answer.low, "high": answer.high}] * bool(summary.seen)
         against = "against an adversary who sees the answers but not the state: keep any state file secret."

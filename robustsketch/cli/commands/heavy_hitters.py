@@ -1,41 +1,33 @@
 """`robustsketch heavy-hitters`"""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from typing import Annotated, Any
 
-from robustsketch.cli.options.common import SIZING, Checks, Plot, count_option, exact_share, option
+from robustsketch.cli.options.common import SIZING, Checks, Plot, count_option, option
 from robustsketch.cli.options.sampling import SamplingOptions
 from robustsketch.cli.options.stream import StreamOptions
+from robustsketch.cli.options.values import exact_share
+from robustsketch.cli.questions import counts
 from robustsketch.cli.questions.checks import Check, Interval
-from robustsketch.cli.questions.counts import (
-    COUNT_COLUMNS,
-    count_bars,
-    count_checks,
-    count_interval,
-    count_row,
-    count_table,
-)
 from robustsketch.cli.questions.question import Context, require_same
 from robustsketch.cli.questions.sampled import SampledQuestion
 from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
 from robustsketch.queries import heavy_hitters
 from robustsketch.queries.heavy_hitters import is_clean, is_complete
-from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.report import Report
+from robustsketch.structs import struct
 from robustsketch.summaries.sample.keyed import KeySample
 from robustsketch.summaries.summary import Summary
 from robustsketch.text import percent, quote
 
 
-@dataclass
-class HeavyHittersQuestion(SampledQuestion["KeySample"]):
+@struct
+class HeavyHittersQuestion(SampledQuestion[KeySample]):
     command = "heavy-hitters"
-    request: Request
-    sampling: SamplingOptions
     asked_threshold: Fraction | None
     top: int | None
     plot: bool = False
@@ -45,7 +37,7 @@ class HeavyHittersQuestion(SampledQuestion["KeySample"]):
     def threshold(self) -> Fraction:
         return self.asked_threshold or Fraction(1, 100)
 
-    def inherit(self, saved: "Summary", *, adding: bool) -> None:
+    def inherit(self, saved: Summary, *, adding: bool) -> None:
         assert isinstance(saved, KeySample)
         if self.asked_threshold is None or float(self.asked_threshold) == float(saved.threshold):
             self.asked_threshold = self.asked_threshold or saved.threshold
@@ -58,7 +50,7 @@ class HeavyHittersQuestion(SampledQuestion["KeySample"]):
             super().inherit(saved, adding=adding)
             self.sampling = replace(self.sampling, epsilon=epsilon)
 
-    def intervals(self, summary: "KeySample", check: Check, schema: "Schema") -> Iterable[Interval]:
+    def intervals(self, summary: KeySample, check: Check, schema: Schema) -> Iterable[Interval]:
         lemma = summary.lemma
         # With no key listed, the largest one decides.
         hitters = (
@@ -68,28 +60,28 @@ class HeavyHittersQuestion(SampledQuestion["KeySample"]):
         )
         for hitter in hitters:
             key = hitter.key if isinstance(hitter.key, str) else " ".join(hitter.key)
-            yield count_interval(check, quote(key), hitter, lemma.everything)
+            yield counts.interval(check, quote(key), hitter, lemma.everything)
         if not hitters:
-            yield count_interval(check, "any key", lemma.count(0), lemma.everything)
+            yield counts.interval(check, "any key", lemma.count(0), lemma.everything)
 
-    def new_summary(self, schema: Schema, **sizing: Any) -> "KeySample":
+    def new_summary(self, schema: Schema, **sizing: Any) -> KeySample:
         return KeySample(threshold=self.threshold, fields=len(schema.keys) or 1, **sizing)
 
-    def promise(self, summary: "KeySample") -> str:
+    def promise(self, summary: KeySample) -> str:
         if self.top or not (is_complete(summary) and is_clean(summary)):
             return "every interval holds"
         threshold = float(self.threshold)
         light = percent(threshold - summary.sizing.epsilon)
         return f"every interval holds and the list has all keys from {percent(threshold)} up, none at {light} or less"
 
-    def answer(self, summary: "KeySample", context: Context) -> Report:
+    def answer(self, summary: KeySample, context: Context) -> Report:
         schema = context.schema
         hitters = heavy_hitters.top(summary, self.top) if self.top else heavy_hitters.hitters(summary)
         labels = [[hitter.key] if isinstance(hitter.key, str) else list(hitter.key) for hitter in hitters]
         keys = [label if len(label) > 1 else label[0] for label in labels]
-        rows = [{"key": key, **count_row(hitter)} for key, hitter in zip(keys, hitters, strict=True)]
-        table = count_table(schema.keys or ["line"], labels, rows)
-        report = Report(self.command, ["key", *COUNT_COLUMNS], rows, keys, table=table, plot=count_bars(labels, rows))
+        rows = [{"key": key, **counts.row(hitter)} for key, hitter in zip(keys, hitters, strict=True)]
+        table = counts.table(schema.keys or ["line"], labels, rows)
+        report = Report(self.command, ["key", *counts.COLUMNS], rows, keys, table=table, plot=counts.bars(labels, rows))
         if self.top:
             return report
         report.facts = {
@@ -134,7 +126,7 @@ def command(
 
     Several fields make one key. With no -f, whole lines are counted. The default --bound is sharp.
     """
-    share, checks = None if threshold is None else exact_share(threshold), count_checks(check)
+    share, checks = None if threshold is None else exact_share(threshold), counts.parse_checks(check)
     if threshold is not None and not share:
         raise UsageError(f"--threshold must be above 0 and at most 1, as in 0.02 or 2%, not {quote(threshold)}")
     if top == 0:

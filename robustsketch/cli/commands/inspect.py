@@ -15,7 +15,7 @@ from robustsketch.state.storage import load_state
 from robustsketch.summaries.sample.summary import SampleSummary
 
 
-def describe(command: str, state: "State") -> Report:
+def describe(command: str, state: State) -> Report:
     summary, provenance, schema = state.summary, state.provenance, state.provenance.schema
     about: dict[str, Any] = {
         "kind": summary.kind,

@@ -1,7 +1,6 @@
 """`robustsketch learn`"""
 
 from contextlib import ExitStack
-from dataclasses import dataclass
 from typing import Annotated, Any, BinaryIO
 
 from robustsketch.bounds.set_systems import read_sets
@@ -15,23 +14,22 @@ from robustsketch.errors import DataError, UsageError
 from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.report import Report, Table
+from robustsketch.structs import struct
 from robustsketch.summaries.learner import HALVING, SOA, Learner
 from robustsketch.summaries.summary import Summary
 from robustsketch.text import plural, printable, quote
 
 
-@dataclass
-class LearnQuestion(ModelQuestion["Learner"]):
+@struct
+class LearnQuestion(ModelQuestion[Learner]):
     command = "learn"
-    request: Request
-    options: dict[str, Any]
-    predictions: BinaryIO | None
-    strict: bool
+    predictions: BinaryIO | None = None
+    strict: bool = False
 
-    def new_summary(self, schema: Schema, **sizing: Any) -> "Learner":
+    def new_summary(self, schema: Schema, **sizing: Any) -> Learner:
         return self._watched(Learner(**self.given))
 
-    def _watched(self, learner: "Learner") -> "Learner":
+    def _watched(self, learner: Learner) -> Learner:
         def after_a_batch(predictions: list[bool]) -> None:
             if self.strict and learner.score.bad_labels:
                 raise DataError(f"{quote(learner.score.first_bad_label or '')} is no label; write 1 or 0")
@@ -41,13 +39,13 @@ class LearnQuestion(ModelQuestion["Learner"]):
         learner.on_predictions = after_a_batch
         return learner
 
-    def inherit(self, saved: "Summary", *, adding: bool) -> None:
+    def inherit(self, saved: Summary, *, adding: bool) -> None:
         assert isinstance(saved, Learner)
         if saved.shape["sets"] != self.options["sets"]:
             raise DataError("it was made for another family of sets")
         super().inherit(self._watched(saved), adding=adding)
 
-    def report(self, summary: "Learner", context: Context) -> Report:
+    def report(self, summary: Learner, context: Context) -> Report:
         score, best, bound = summary.score, summary.fewest_mistakes, summary.regret_bound
         if score.bad_labels:
             example = quote(score.first_bad_label or "")
@@ -96,6 +94,6 @@ def command(
     try:
         with ExitStack() as held:
             file = held.enter_context(open(predictions, "ab", buffering=0)) if predictions else None
-            return run(LearnQuestion(request, options, file, stream.strict), stream)
+            return run(LearnQuestion(request, options, predictions=file, strict=stream.strict), stream)
     except OSError as error:
         raise DataError(f"cannot write {printable(predictions or '')}: {error.strerror}") from None

@@ -1,12 +1,11 @@
 """`robustsketch low-rank`"""
 
-from dataclasses import dataclass
 from typing import Annotated, Any
 
 from robustsketch.cli.options import common
 from robustsketch.cli.options.common import count_option, option
 from robustsketch.cli.options.stream import StreamOptions
-from robustsketch.cli.questions.modelled import ModelQuestion, figure, model_epsilon, write_coreset
+from robustsketch.cli.questions.modelled import ModelQuestion, figure, model_epsilon
 from robustsketch.cli.questions.question import Context
 from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
@@ -17,22 +16,17 @@ from robustsketch.reports.report import Report, Table, Verbatim
 from robustsketch.summaries.coresets.low_rank import LowRankCoreset
 
 
-@dataclass
-class LowRankQuestion(ModelQuestion["LowRankCoreset"]):
+class LowRankQuestion(ModelQuestion[LowRankCoreset]):
     command = "low-rank"
-    request: Request
-    options: dict[str, Any]
-    coreset: str | None
 
-    def new_summary(self, schema: Schema, **sizing: Any) -> "LowRankCoreset":
+    def new_summary(self, schema: Schema, **sizing: Any) -> LowRankCoreset:
         if self.options["rank"] is None:
             raise UsageError("say how many directions to find, with --rank K")
         return LowRankCoreset(dims=len(schema.numbers) or self.options["rank"] or 1, **self.given)
 
-    def report(self, summary: "LowRankCoreset", context: Context) -> Report:
+    def report(self, summary: LowRankCoreset, context: Context) -> Report:
         schema, found, (kept, weights) = context.schema, components(summary), summary.coreset()
-        if self.coreset:
-            write_coreset(self.coreset, schema.numbers, kept, weights)
+        self.write_coreset(schema.numbers, kept, weights)
         rows = [
             {"component": number, "direction": list(each.direction), "variance": each.variance, "share": each.share}
             for number, each in enumerate(found, 1)

@@ -1,23 +1,16 @@
 """`robustsketch quantiles`"""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
 from typing import Annotated, Any
 
 from robustsketch.arrays import np
 from robustsketch.bounds.lemma import Count
-from robustsketch.cli.options.common import (
-    Checks,
-    Plot,
-    exact_share,
-    finite_number,
-    option,
-    split_commas,
-)
+from robustsketch.cli.options.common import Checks, Plot, option
 from robustsketch.cli.options.sampling import SamplingOptions
 from robustsketch.cli.options.stream import StreamOptions
+from robustsketch.cli.options.values import exact_share, finite_number, split_commas
 from robustsketch.cli.questions.checks import Check, Interval
 from robustsketch.cli.questions.grouping import Grouping
 from robustsketch.cli.questions.question import Context
@@ -30,6 +23,7 @@ from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.cells import plain, rounded_share
 from robustsketch.reports.report import Canvas, Report, Row, Table
+from robustsketch.structs import struct
 from robustsketch.summaries.sample.numeric import QuantileSample
 from robustsketch.text import listing, percent, quote
 
@@ -50,12 +44,10 @@ def level_name(q: float) -> str:
     return "min" if q == 0 else "max" if q == 1 else f"p{percent(q, 12)[:-1]}"
 
 
-@dataclass
-class QuantilesQuestion(SampledQuestion["QuantileSample"]):
+@struct
+class QuantilesQuestion(SampledQuestion[QuantileSample]):
     command = "quantiles"
     borrows_from = ("quantiles", "range-count", "center-point")
-    request: Request
-    sampling: SamplingOptions
     levels: list[Fraction]
     ranked: list[float]
     interpolate: bool
@@ -63,15 +55,15 @@ class QuantilesQuestion(SampledQuestion["QuantileSample"]):
     plot: bool = False
     checks: tuple[Check, ...] = ()
 
-    def new_summary(self, schema: Schema, **sizing: Any) -> "QuantileSample":
+    def new_summary(self, schema: Schema, **sizing: Any) -> QuantileSample:
         return QuantileSample(fields=len(schema.numbers) or 1, grouped=bool(schema.keys), **sizing)
 
-    def promise(self, summary: "QuantileSample") -> str:
+    def promise(self, summary: QuantileSample) -> str:
         if summary.grouped or summary.sample.skimmed or any(map(summary.lacks, range(summary.width))):
             return "every interval holds"
         return f"every interval holds and ranks are within {margin(summary.info.epsilon)}"
 
-    def intervals(self, summary: "QuantileSample", check: Check, schema: "Schema") -> Iterable[Interval]:
+    def intervals(self, summary: QuantileSample, check: Check, schema: Schema) -> Iterable[Interval]:
         fields = [field for field, name in enumerate(schema.numbers) if check.field in (None, name)]
         if schema.numbers and not fields:
             raise UsageError(f"--check {quote(check.text)} names no field of this run: {listing(schema.numbers)}")
@@ -85,7 +77,7 @@ class QuantilesQuestion(SampledQuestion["QuantileSample"]):
                 if answer.value is not None or not summary.info.exact:
                     yield Interval(subject, answer.low, answer.high, schema.unit(field))
 
-    def _rows(self, summary: "QuantileSample", schema: "Schema", field: int, group: str | None) -> list[Row]:
+    def _rows(self, summary: QuantileSample, schema: Schema, field: int, group: str | None) -> list[Row]:
         answers = [
             *(vars(quantiles.quantile(summary, q, field, group, self.interpolate)) for q in self.levels),
             *(vars(quantiles.rank(summary, value, field, group)) for value in self.ranked),
@@ -93,7 +85,7 @@ class QuantilesQuestion(SampledQuestion["QuantileSample"]):
         about = {"field": schema.numbers[field]} if group is None else {"group": group, "field": schema.numbers[field]}
         return [about | answer | ({"unit": schema.unit(field)} if schema.unit(field) else {}) for answer in answers]
 
-    def answer(self, summary: "QuantileSample", context: Context) -> Report:
+    def answer(self, summary: QuantileSample, context: Context) -> Report:
         schema = context.schema
         groups = self.grouping.shown(summary, context.output)
         extents = enumerate(summary.extents if summary.seen else ())
@@ -129,12 +121,12 @@ def _line(row: Row) -> list[Any]:
     return [level_name(row["q"]), row["value"], row["low"], row["high"]]
 
 
-def _table(answers: Answers, schema: "Schema") -> Table:
+def _table(answers: Answers, schema: Schema) -> Table:
     lines = [[schema.label(field), *_line(row)] for (_, field), rows in answers.items() for row in rows]
     return Table(["field", "quantile", "value", "low", "high"], lines)
 
 
-def _table_by_group(answers: Answers, groups: "dict[str | None, Count]", schema: "Schema") -> Table:
+def _table_by_group(answers: Answers, groups: dict[str | None, Count], schema: Schema) -> Table:
     """One line a group, with two more for the intervals unless they are exact."""
     lines: list[list[Any]] = []
     for (group, field), rows in answers.items():
@@ -146,7 +138,7 @@ def _table_by_group(answers: Answers, groups: "dict[str | None, Count]", schema:
     return Table([schema.keys[0], "field", "records", *questions], lines)
 
 
-def _plot(summary: "QuantileSample", schema: "Schema", parts: list[tuple[str | None, int]], canvas: Canvas) -> str:
+def _plot(summary: QuantileSample, schema: Schema, parts: list[tuple[str | None, int]], canvas: Canvas) -> str:
     from robustsketch.reports.plots import curves
 
     charts = []

@@ -1,21 +1,14 @@
 """`robustsketch range-count`"""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Annotated, Any
 
-from robustsketch.cli.options.common import Checks, Plot, count_option, finite_number, option
+from robustsketch.cli.options.common import Checks, Plot, count_option, option
 from robustsketch.cli.options.sampling import SamplingOptions
 from robustsketch.cli.options.stream import StreamOptions
+from robustsketch.cli.options.values import finite_number
+from robustsketch.cli.questions import counts
 from robustsketch.cli.questions.checks import Check, Interval
-from robustsketch.cli.questions.counts import (
-    COUNT_COLUMNS,
-    count_bars,
-    count_checks,
-    count_interval,
-    count_row,
-    count_table,
-)
 from robustsketch.cli.questions.grouping import Grouping
 from robustsketch.cli.questions.question import Context
 from robustsketch.cli.questions.sampled import SampledQuestion, margin
@@ -28,13 +21,14 @@ from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.cells import plain
 from robustsketch.reports.report import Report, Row
+from robustsketch.structs import struct
 from robustsketch.summaries.sample.numeric import RangeSample
 from robustsketch.text import plural, quote
 
 _DEFAULT_BINS = 10
 
 
-def parse_shape(kind: str, text: str) -> "Shape":
+def parse_shape(kind: str, text: str) -> Shape:
     try:
         if kind == "range":
             sides = [side.split(":") for side in text.split(",")]
@@ -50,55 +44,53 @@ def parse_shape(kind: str, text: str) -> "Shape":
         raise UsageError(f"--{kind} {quote(text)}: {error}") from None
 
 
-def _bin_rows(bins: "list[Bin]") -> list[Row]:
+def _bin_rows(bins: list[Bin]) -> list[Row]:
     edges = [{edge for cell in bins for edge in cell.edges[axis]} for axis in range(len(bins[0].edges))]
     # As few digits as keep the edges apart, but no fewer than six.
     digits = next(d for d in range(6, 18) if all(len({f"{e:.{d}g}" for e in axis}) == len(axis) for axis in edges))
 
-    def label(cell: "Bin") -> str:
+    def label(cell: Bin) -> str:
         return ",".join(":".join(plain(float(f"{end:.{digits}g}")) for end in side) for side in cell.edges)
 
-    return [{"range": label(cell), **count_row(cell), "edges": cell.edges} for cell in bins]
+    return [{"range": label(cell), **counts.row(cell), "edges": cell.edges} for cell in bins]
 
 
-@dataclass
-class RangeCountQuestion(SampledQuestion["RangeSample"]):
+@struct
+class RangeCountQuestion(SampledQuestion[RangeSample]):
     command = "range-count"
     borrows_from = ("quantiles", "range-count", "center-point")
-    request: Request
-    sampling: SamplingOptions
-    shapes: "list[tuple[str, Shape]]"
+    shapes: list[tuple[str, Shape]]
     bins: list[int]
     log: bool
     grouping: Grouping
     plot: bool = False
     checks: tuple[Check, ...] = ()
 
-    def new_summary(self, schema: Schema, **sizing: Any) -> "RangeSample":
+    def new_summary(self, schema: Schema, **sizing: Any) -> RangeSample:
         return RangeSample(
             dims=len(schema.numbers) or self.request.number_count or 1, grouped=bool(schema.keys), **sizing
         )
 
-    def promise(self, summary: "RangeSample") -> str:
+    def promise(self, summary: RangeSample) -> str:
         return f"every interval holds and counts are within {margin(summary.info.epsilon)} of all records"
 
-    def intervals(self, summary: "RangeSample", check: Check, schema: "Schema") -> Iterable[Interval]:
+    def intervals(self, summary: RangeSample, check: Check, schema: Schema) -> Iterable[Interval]:
         for group, whole in (
             group_sizes(summary).items() if summary.grouped and summary.seen else [(None, summary.lemma.everything)]
         ):
             suffix = "" if group is None else f" for {quote(group)}"
             for name, shape in self.shapes:
-                yield count_interval(check, name + suffix, count(summary, shape, group), whole)
+                yield counts.interval(check, name + suffix, count(summary, shape, group), whole)
             for bins in self.bins:
                 for cell in histogram(summary, bins, self.log, group):
-                    yield count_interval(check, f"the bin from {plain(cell.edges[0][0])}{suffix}", cell, whole)
+                    yield counts.interval(check, f"the bin from {plain(cell.edges[0][0])}{suffix}", cell, whole)
 
-    def answer(self, summary: "RangeSample", context: Context) -> Report:
+    def answer(self, summary: RangeSample, context: Context) -> Report:
         schema = context.schema
         groups = self.grouping.shown(summary, context.output)
         rows: list[Row] = []
         for group in groups:
-            answers = [{"range": name, **count_row(count(summary, shape, group))} for name, shape in self.shapes]
+            answers = [{"range": name, **counts.row(count(summary, shape, group))} for name, shape in self.shapes]
             for bins in self.bins:
                 answers += _bin_rows(histogram(summary, bins, self.log, group))
             rows += answers if group is None else [{"group": group} | answer for answer in answers]
@@ -108,13 +100,13 @@ class RangeCountQuestion(SampledQuestion["RangeSample"]):
             context.note("under --skim the bins span the sampled values, and a few records may lie outside them")
         report = Report(
             self.command,
-            ["range", *COUNT_COLUMNS],
+            ["range", *counts.COLUMNS],
             rows,
             [row["count"] for row in rows],
             {"fields": schema.described()},
-            count_table(titles, labels, rows),
+            counts.table(titles, labels, rows),
             ["A bin takes in its lower edge, and the last its upper edge too."] * bool(self.bins and rows),
-            plot=count_bars(labels, rows),
+            plot=counts.bars(labels, rows),
         )
         return self.grouping.finish(report, summary, len(groups), context.output, context.note)
 
@@ -157,6 +149,6 @@ def command(
         check_bins(each, dims)
     if log and not bins:
         raise UsageError("--log spaces the bins of a histogram, so it goes with --bins")
-    checks = count_checks(check)
+    checks = counts.parse_checks(check)
     request = Request(stream.fields, grouping.keys, pick_numbers=not stream.fields, number_count=dims)
     return run(RangeCountQuestion(request, sampling, shapes, bins, log, grouping, plot, checks), stream)

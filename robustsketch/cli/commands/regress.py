@@ -1,12 +1,11 @@
 """`robustsketch regress`"""
 
-from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from robustsketch.cli.options import common
 from robustsketch.cli.options.common import option
 from robustsketch.cli.options.stream import StreamOptions
-from robustsketch.cli.questions.modelled import ModelQuestion, figure, model_epsilon, write_coreset
+from robustsketch.cli.questions.modelled import ModelQuestion, figure, model_epsilon
 from robustsketch.cli.questions.question import Context
 from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
@@ -17,22 +16,17 @@ from robustsketch.reports.report import Report, Table
 from robustsketch.summaries.coresets.regression import RegressionCoreset
 
 
-@dataclass
-class RegressQuestion(ModelQuestion["RegressionCoreset"]):
+class RegressQuestion(ModelQuestion[RegressionCoreset]):
     command = "regress"
-    request: Request
-    options: dict[str, Any]
-    coreset: str | None
 
-    def new_summary(self, schema: Schema, **sizing: Any) -> "RegressionCoreset":
+    def new_summary(self, schema: Schema, **sizing: Any) -> RegressionCoreset:
         if schema.numbers[:1] and schema.numbers[0] in schema.numbers[1:]:
             raise UsageError("the target cannot be one of the features too")
         return RegressionCoreset(features=max(len(schema.numbers) - 1, 0), **self.given)
 
-    def report(self, summary: "RegressionCoreset", context: Context) -> Report:
+    def report(self, summary: RegressionCoreset, context: Context) -> Report:
         schema, fit, (kept, weights) = context.schema, regression.fit(summary), summary.coreset()
-        if self.coreset:
-            write_coreset(self.coreset, schema.numbers, kept, weights)
+        self.write_coreset(schema.numbers, kept, weights)
         report = Report(self.command, ["term", "coefficient"], [], [])
         if fit:
             if fit.rank < len(fit.coefficients):
@@ -41,10 +35,8 @@ class RegressQuestion(ModelQuestion["RegressionCoreset"]):
             terms = list(zip(["intercept", *schema.numbers[1:]], report.values, strict=True))
             report.rows = [{"term": term, "coefficient": value} for term, value in terms]
             report.facts = {"target": schema.numbers[0], "loss": summary.loss, "cost": fit.loss, "rank": fit.rank}
-            kind, sure = (
-                "squared" if summary.loss == "l2" else "absolute",
-                "" if len(weights) == summary.seen else "about ",
-            )
+            kind = "squared" if summary.loss == "l2" else "absolute"
+            sure = "" if len(weights) == summary.seen else "about "
             below = [f"The sum of {kind} errors in {schema.label(0)} is {sure}{figure(fit.loss)}."]
             report.table = Table(report.columns, [[term, figure(value)] for term, value in terms], below=below)
         return self.kept_report(report, summary, len(weights), "row", "the loss")

@@ -2,7 +2,6 @@
 
 from codecs import BOM_UTF8 as BOM
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -40,19 +39,16 @@ def _as_they_were(records: list[bytes], context: Context, terminal: bool) -> Ite
         yield written(b"\n".join(records[first : first + _RECORDS_A_WRITE]) + b"\n")
 
 
-@dataclass
-class SampleQuestion(SampledQuestion["RecordSample"]):
+class SampleQuestion(SampledQuestion[RecordSample]):
     command = "sample"
-    request: Request
-    sampling: SamplingOptions
 
-    def new_summary(self, schema: Schema, **sizing: Any) -> "RecordSample":
+    def new_summary(self, schema: Schema, **sizing: Any) -> RecordSample:
         return RecordSample(fields=len(schema.keys) or 1, **sizing)
 
-    def promise(self, summary: "RecordSample") -> str:
+    def promise(self, summary: RecordSample) -> str:
         return f"a field's ranks in it are within {margin(summary.info.epsilon)} of the stream's"
 
-    def answer(self, summary: "RecordSample", context: Context) -> Report:
+    def answer(self, summary: RecordSample, context: Context) -> Report:
         schema = context.schema
         records = summary.in_order().tolist()
         if context.output in _AS_THEY_ARE:

@@ -1,6 +1,5 @@
 """`robustsketch sparsify`"""
 
-from dataclasses import dataclass
 from typing import Annotated, Any
 
 from robustsketch.cli.options import common
@@ -20,16 +19,13 @@ _COLUMNS = ("source", "target", "weight")
 _USUAL_NAMES = ("source", "target", "src", "dst", "from", "to", "origin", "destination")
 
 
-@dataclass
-class SparsifyQuestion(ModelQuestion["SparseGraph"]):
+class SparsifyQuestion(ModelQuestion[SparseGraph]):
     command = "sparsify"
-    request: Request
-    options: dict[str, Any]
 
-    def new_summary(self, schema: Schema, **sizing: Any) -> "SparseGraph":
+    def new_summary(self, schema: Schema, **sizing: Any) -> SparseGraph:
         return SparseGraph(**self.given)
 
-    def report(self, summary: "SparseGraph", context: Context) -> Report:
+    def report(self, summary: SparseGraph, context: Context) -> Report:
         edges = summary.edges()
         report = Report(self.command, _COLUMNS, [], edges, {"vertices": len(summary.vertices)})
         if context.output in ("table", "csv"):

@@ -1,18 +1,12 @@
 """Options that stand in several commands, and the parsing of their values."""
 
-import math
-import re
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 from robustsketch.cli.options.parameters import Option
 from robustsketch.errors import UsageError
 from robustsketch.lazy import lazy_pattern
 from robustsketch.reports import Output
 from robustsketch.text import quote
-
-if TYPE_CHECKING:
-    from fractions import Fraction
 
 _COUNT = lazy_pattern(r"(?P<digits>\d{1,30}(?:\.\d{1,30})?(?:[eE]\+?\d{1,2})?)|(?P<base>\d{1,3})\^(?P<power>\d{1,2})")
 
@@ -27,32 +21,6 @@ def whole_number(text: str) -> int:
         if float(match["digits"]).is_integer():
             return int(float(match["digits"]))
     raise ValueError(f"{quote(text)} is not a whole number such as 5000, 1e6 or 2^20.")
-
-
-def exact_share(text: str) -> "Fraction | None":
-    """From 0 to 1, written as 0.02, 2e-2 or 2%, with no rounding. None if it is anything else."""
-    from fractions import Fraction
-
-    match = re.fullmatch(r"((?:\d{1,40}\.?\d{0,40}|\.\d{1,40})(?:[eE]-\d{1,2})?)(%?)", text.strip())
-    share = Fraction(match[1]) / (100 if match[2] else 1) if match else None
-    return share if share is not None and share <= 1 else None
-
-
-def finite_number(text: str, option: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise UsageError(f"{option} takes numbers, and {quote(text)} is not one")
-    return value
-
-
-def split_commas(values: Iterable[str] | None, option: str) -> tuple[str, ...]:
-    items = tuple(item.strip() for value in values or () for item in value.split(","))
-    if "" in items:
-        raise UsageError(f"{option} has an empty item; join items with single commas")
-    return items
 
 
 def option(*names: str, help: str, panel: str | None = None, **settings: Any) -> Option:

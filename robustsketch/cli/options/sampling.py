@@ -1,14 +1,14 @@
 """The options that size a sample."""
 
-from dataclasses import dataclass
 from typing import Annotated, cast
 
 from robustsketch.cli.options import common
 from robustsketch.cli.options.common import SIZING, count_option, option
+from robustsketch.structs import frozen_struct
 from robustsketch.summaries.sample.sizing import SizingOptions
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class SamplingOptions:
     epsilon: common.Epsilon = None
     delta: common.Delta = None
@@ -34,6 +34,6 @@ class SamplingOptions:
     ] = None
 
     @property
-    def sizing(self) -> "SizingOptions":
+    def sizing(self) -> SizingOptions:
         given = {name.replace("skim", "_skim"): value for name, value in vars(self).items()}
         return cast(SizingOptions, given)

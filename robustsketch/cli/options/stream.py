@@ -2,23 +2,24 @@
 
 import os
 import re
-from dataclasses import dataclass
 from typing import Annotated
 
 from robustsketch.cli.options import common
-from robustsketch.cli.options.common import LASTING, OUTPUT, option, positional, split_commas
+from robustsketch.cli.options.common import LASTING, OUTPUT, option, positional
+from robustsketch.cli.options.values import split_commas
 from robustsketch.engine.job import Every
 from robustsketch.errors import UsageError
 from robustsketch.reading.formats import format_for
 from robustsketch.reading.formats.base import Layout
 from robustsketch.reading.request import Condition, FormatName, InputOptions, Request
 from robustsketch.reading.values.spellings import spell
+from robustsketch.structs import frozen_struct
 from robustsketch.text import quote
 
 INPUT = "Input"
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class StreamOptions:
     files: Annotated[
         list[str] | None,

@@ -2,7 +2,6 @@
 
 import operator
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ from robustsketch.lazy import lazy_pattern
 from robustsketch.reading.values import units
 from robustsketch.reading.values.spellings import spell
 from robustsketch.reports.cells import brief
+from robustsketch.structs import frozen_struct
 from robustsketch.text import quote
 
 HOLDS, UNSETTLED, VIOLATED = "holds", "unsettled", "violated"
@@ -34,7 +34,7 @@ class Interval(NamedTuple):
     unit: str | None = None
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Check:
     text: str
     field: str | None

@@ -9,36 +9,38 @@ from robustsketch.errors import UsageError
 from robustsketch.reports.report import Canvas, Row, Table, Verbatim
 from robustsketch.text import quote
 
-COUNT_COLUMNS = ("count", "low", "high", "share")
+COLUMNS = ("count", "low", "high", "share")
 
 
-def count_row(count: "Count") -> Row:
-    return {name: getattr(count, name) for name in COUNT_COLUMNS}
+def row(count: Count) -> Row:
+    return {name: getattr(count, name) for name in COLUMNS}
 
 
 def _share(share: float) -> Verbatim:
     return Verbatim("<0.01%" if 0 < share < 1e-4 else ">99.99%" if 1 - 1e-4 < share < 1 else f"{share:.2%}")
 
 
-def count_table(titles: Sequence[str], labels: Sequence[Sequence[str]], rows: Sequence[Row]) -> Table:
+def table(titles: Sequence[str], labels: Sequence[Sequence[str]], rows: Sequence[Row]) -> Table:
     lines = [
         [*label, row["count"], row["low"], row["high"], _share(row["share"])]
         for label, row in zip(labels, rows, strict=True)
     ]
-    return Table([*titles, *COUNT_COLUMNS], lines)
+    return Table([*titles, *COLUMNS], lines)
 
 
-def count_bars(labels: Sequence[Sequence[str]], rows: Sequence[Row]) -> Callable[[Canvas], str]:
+def bars(labels: Sequence[Sequence[str]], rows: Sequence[Row]) -> Callable[[Canvas], str]:
     def draw(canvas: Canvas) -> str:
-        from robustsketch.reports.plots import Bar, bars
+        from robustsketch.reports import plots
 
         pairs = zip(labels, rows, strict=True)
-        return bars([Bar(" ".join(label), row["count"], row["low"], row["high"]) for label, row in pairs], canvas)
+        return plots.bars(
+            [plots.Bar(" ".join(label), row["count"], row["low"], row["high"]) for label, row in pairs], canvas
+        )
 
     return draw
 
 
-def count_checks(texts: list[str] | None) -> tuple[Check, ...]:
+def parse_checks(texts: list[str] | None) -> tuple[Check, ...]:
     checks = tuple(Check.parse(text, "count<100 or share<5%") for text in texts or ())
     for check in checks:
         if check.field or check.measure not in ("count", "share"):
@@ -46,7 +48,7 @@ def count_checks(texts: list[str] | None) -> tuple[Check, ...]:
     return checks
 
 
-def count_interval(check: Check, subject: str, count: "Count", whole: "Count") -> Interval:
+def interval(check: Check, subject: str, count: Count, whole: Count) -> Interval:
     """A share is of `whole`, whose size may itself be known only within bounds."""
     if check.measure == "count":
         return Interval(f"the count of {subject}", count.low, count.high)

@@ -1,6 +1,5 @@
 """`--by`: which groups a report shows, and what it says of the others."""
 
-from dataclasses import dataclass
 from typing import Annotated
 
 from robustsketch.bounds.lemma import Count
@@ -10,12 +9,13 @@ from robustsketch.queries.groups import group_sizes
 from robustsketch.reading.notes import Note
 from robustsketch.reports import Output
 from robustsketch.reports.report import Report
+from robustsketch.structs import frozen_struct
 from robustsketch.summaries.sample.numeric import NumericSample
 
 _IN_A_TABLE, _IN_OTHER_OUTPUTS = 20, 10_000
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Grouping:
     by: Annotated[str | None, option("--by", help="One answer for each value of this field.", metavar="FIELD")] = None
     top: Annotated[
@@ -33,14 +33,14 @@ class Grouping:
     def keys(self) -> tuple[str, ...]:
         return () if self.by is None else (self.by,)
 
-    def shown(self, summary: "NumericSample", output: Output) -> "dict[str | None, Count]":
+    def shown(self, summary: NumericSample, output: Output) -> dict[str | None, Count]:
         """With no groups, the one entry None, which stands for the whole stream."""
         if not summary.grouped:
             return {None: summary.lemma.everything} if summary.seen else {}
         most = self.top or (_IN_A_TABLE if output == "table" else _IN_OTHER_OUTPUTS)
         return dict(group_sizes(summary, most).items())
 
-    def finish(self, report: Report, summary: "NumericSample", shown: int, output: Output, note: "Note") -> Report:
+    def finish(self, report: Report, summary: NumericSample, shown: int, output: Output, note: Note) -> Report:
         if not summary.grouped:
             return report
         sampled = len(summary.groups)

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from robustsketch.arrays import Floats
+from robustsketch.arrays import Floats, np
 from robustsketch.cli.options.common import option
 from robustsketch.cli.questions.question import Question, require_same
+from robustsketch.reading.request import Request
 from robustsketch.reports import as_csv
 from robustsketch.reports.cells import brief
 from robustsketch.reports.report import Report, Verbatim
 from robustsketch.state import files
+from robustsketch.structs import struct
 from robustsketch.summaries.model import Model
 from robustsketch.summaries.summary import Summary
 from robustsketch.text import encode, percent, plural
@@ -17,10 +19,13 @@ from robustsketch.text import encode, percent, plural
 Kept = TypeVar("Kept", bound=Model)
 
 
+@struct
 class ModelQuestion(Question[Kept]):
     """`options` are the model's own arguments as the command line gave them, with None for those left out."""
 
+    request: Request
     options: dict[str, Any]
+    coreset: str | None = None
 
     @property
     def seed(self) -> int | None:
@@ -31,13 +36,13 @@ class ModelQuestion(Question[Kept]):
     def given(self) -> dict[str, Any]:
         return {name: value for name, value in self.options.items() if value is not None and name != "seed"}
 
-    def inherit(self, saved: "Summary", *, adding: bool) -> None:
+    def inherit(self, saved: Summary, *, adding: bool) -> None:
         assert isinstance(saved, Model)
         for name in self.options.keys() & saved.shape.keys():
             require_same(name, self.options[name], saved.shape[name])
             self.options[name] = saved.shape[name]
 
-    def kept_report(self, report: Report, model: "Model", kept: int, noun: str, quantity: str) -> Report:
+    def kept_report(self, report: Report, model: Model, kept: int, noun: str, quantity: str) -> Report:
         """Adds what was kept, and what is proved and what is only measured of it."""
         epsilon, exact = model.shape["epsilon"], kept == model.seen
         report.facts = {"kept": kept, "exact": exact, "epsilon": epsilon, "guarantee": "measured", **report.facts}
@@ -49,13 +54,13 @@ class ModelQuestion(Question[Kept]):
             )
         return report
 
-
-def write_coreset(path: str, names: Sequence[str], rows: "Floats", weights: "Floats") -> None:
-    weight = next(name for name in ("weight", *(f"weight_{n}" for n in range(len(names) + 1))) if name not in names)
-    lines = as_csv.lines(
-        [[*names, weight], *([*row, w] for row, w in zip(rows.tolist(), weights.tolist(), strict=True))]
-    )
-    files.replace(path, [encode(lines)], files.SHARED, locked=False)
+    def write_coreset(self, names: Sequence[str], rows: Floats, weights: Floats) -> None:
+        if self.coreset:
+            weight = next(
+                name for name in ("weight", *(f"weight_{n}" for n in range(len(names) + 1))) if name not in names
+            )
+            lines = as_csv.lines([[*names, weight], *np.column_stack([rows, weights]).tolist()])
+            files.replace(self.coreset, [encode(lines)], files.SHARED, locked=False)
 
 
 def model_epsilon(what: str, default: float) -> Any:

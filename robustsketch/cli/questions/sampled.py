@@ -7,8 +7,10 @@ from typing import TypeVar
 
 from robustsketch.cli.options.sampling import SamplingOptions
 from robustsketch.cli.questions.question import Context, Question, require_same
+from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.report import Report
+from robustsketch.structs import struct
 from robustsketch.summaries.sample.samplers import Uniform
 from robustsketch.summaries.sample.sizing import SizingOptions
 from robustsketch.summaries.sample.summary import SampleSummary
@@ -25,7 +27,9 @@ def margin(epsilon: float) -> str:
     return percent(math.ceil(epsilon * scale - 1e-9) / scale)
 
 
+@struct
 class SampledQuestion(Question[Kept]):
+    request: Request
     sampling: SamplingOptions
 
     @property
@@ -36,7 +40,7 @@ class SampledQuestion(Question[Kept]):
     def seed(self) -> int | None:
         return self.sampling.seed
 
-    def inherit(self, saved: "Summary", *, adding: bool) -> None:
+    def inherit(self, saved: Summary, *, adding: bool) -> None:
         assert isinstance(saved, SampleSummary)
         options = saved.sizing.options
         options["skim"] = options.pop("_skim") or None
@@ -46,7 +50,7 @@ class SampledQuestion(Question[Kept]):
                 require_same(name, given, value)
         self.sampling = replace(self.sampling, **options)
 
-    def adapt(self, saved: "Summary", schema: "Schema", columns: list[int]) -> Kept:
+    def adapt(self, saved: Summary, schema: Schema, columns: list[int]) -> Kept:
         assert isinstance(saved, SampleSummary)
         summary = self.new_summary(schema, **self.sizing)
         if saved.seen:
@@ -62,9 +66,7 @@ class SampledQuestion(Question[Kept]):
 
     def report(self, summary: Kept, context: Context) -> Report:
         sampler = summary.sample.sampler
-        cut_short = context.interrupted and isinstance(sampler, Uniform) and sampler.seen < sampler.length
-        if cut_short and isinstance(sampler, Uniform):
-            sampler.length = sampler.seen
+        cut_short = context.interrupted and isinstance(sampler, Uniform) and sampler.cut_short()
         sampler.check_complete()
         report = self.answer(summary, context)
         report.facts = {"sample": asdict(summary.info), **report.facts}
@@ -74,10 +76,8 @@ class SampledQuestion(Question[Kept]):
                 report.footer.append(
                     "Skimmed: only the number of records is exact; other counts, min and max are estimates."
                 )
-        report.promise = (
-            _NO_PROMISE if cut_short and not summary.info.exact else self._promise_line(summary, context.seeded)
-        )
-        if report.promise == _NO_PROMISE and context.output != "table":
+        report.promise = _NO_PROMISE if cut_short else self._promise_line(summary, context.seeded)
+        if cut_short and context.output != "table":
             context.note(_NO_PROMISE)
         return report
 

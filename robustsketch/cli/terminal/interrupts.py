@@ -3,7 +3,6 @@
 import signal
 import threading
 import time
-from types import FrameType, TracebackType
 
 
 class Interrupts:
@@ -19,7 +18,7 @@ class Interrupts:
             signal.signal(number, self._handle)
         return self
 
-    def _handle(self, number: int, frame: FrameType | None) -> None:
+    def _handle(self, number: int, _: object) -> None:
         # Ctrl-C can arrive twice at once: from the terminal, and passed on by a wrapper such as `timeout`.
         now = time.monotonic()
         if not self.exit_code:
@@ -28,6 +27,6 @@ class Interrupts:
         elif now - self._first_at > 0.2:
             raise KeyboardInterrupt
 
-    def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+    def __exit__(self, *_: object) -> None:
         for number, handler in self._usual.items():
             signal.signal(number, handler)

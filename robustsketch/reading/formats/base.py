@@ -2,11 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 from robustsketch.errors import DataError
 from robustsketch.reading.limits import MOST_FIELDS
+from robustsketch.structs import frozen_struct
 from robustsketch.text import encode
 
 BOM = b"\xef\xbb\xbf"
@@ -34,7 +34,7 @@ class Locator(NamedTuple):
     as_written: bool = False
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Layout:
     """All that was detected about one input, which is all that reading it from any record on needs.
 

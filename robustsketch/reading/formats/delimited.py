@@ -4,15 +4,7 @@ import re
 from collections.abc import Sequence
 
 from robustsketch.errors import DataError
-from robustsketch.reading.formats.base import (
-    Cell,
-    Layout,
-    Locator,
-    Malformed,
-    Positional,
-    at_places,
-    check_width,
-)
+from robustsketch.reading.formats.base import Cell, Layout, Locator, Malformed, Positional, at_places, check_width
 from robustsketch.reading.limits import LONGEST_RECORD, MOST_FIELDS
 from robustsketch.text import decode
 

@@ -41,17 +41,14 @@ class Extractor:
         self.stretch_bytes = int(min(by_text, by_rows, _LONGEST_STRETCH_IN_BLOCKS * block_bytes))
         return by_text >= block_bytes
 
-    def extract(self, stretch: Stretch, buffer: Buffer, space: Workspace, *, ascii_only: bool) -> tuple[Block, Scan]:
-        """Takes as much of the stretch as it can. The block has only the text that the parser's `settle` needs."""
-        return self._extract(stretch, buffer, space, ascii_only)
-
     @staticmethod
     def piece_of(buffer: Buffer) -> memoryview:
         return memoryview(buffer)[-(len(buffer) // _PIECES) :]
 
-    def _extract(
+    def extract(
         self, stretch: Stretch, buffer: Buffer, space: Workspace, ascii_only: bool, *thinning: Any
     ) -> tuple[Block, Scan]:
+        """Takes as much of the stretch as it can. The block has only the text that the parser's `settle` needs."""
         parser, piece = self._parser, self.piece_of(buffer)
         room, place = memoryview(buffer)[: -len(piece)], (stretch.source.fd, stretch.position, stretch.length)
         outputs = piece, room, *space.for_scanner

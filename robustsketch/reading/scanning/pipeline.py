@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Generator
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import field
 from queue import Empty, SimpleQueue
 
 from robustsketch.reading.scanning.extracts import Extractor
@@ -12,13 +12,14 @@ from robustsketch.reading.scanning.workspace import Scan
 from robustsketch.reading.sources.blocks import BLOCK_BYTES, Block, Blocks, Stretch, new_buffer
 from robustsketch.reading.sources.codings import Recoded
 from robustsketch.reading.sources.files import ByteStream, Source
+from robustsketch.structs import frozen_struct
 
 # One thread takes every block in order, and more workers than this would only wait for it, each holding buffers.
 MOST_THREADS = 6
 _SPARE_SLOTS = 3
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class ReaderSettings:
     """`kernel` is a place in `kernel_names`, or None for Python alone. Setting `stop` ends the reading.
 
@@ -176,9 +177,7 @@ class _Workers:
                 self._turn.release()
             slot.spec = parser.spec
             if extractor and slot.stretch:
-                slot.block, slot.scan = extractor.extract(
-                    slot.stretch, slot.buffer, slot.space, ascii_only=self._watching()
-                )
+                slot.block, slot.scan = extractor.extract(slot.stretch, slot.buffer, slot.space, self._watching())
             else:
                 slot.block = part.fetch(slot.buffer) if part else slot.block
                 ahead = bool(self._helpers)

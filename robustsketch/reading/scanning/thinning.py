@@ -51,7 +51,9 @@ class ThinningExtractor(Extractor):
         self._unused: dict[Workspace, Places] = {}
         self._fewest_gaps = 64
 
-    def extract(self, stretch: Stretch, buffer: Buffer, space: Workspace, *, ascii_only: bool) -> tuple[Block, Scan]:
+    def extract(
+        self, stretch: Stretch, buffer: Buffer, space: Workspace, ascii_only: bool, *_: object
+    ) -> tuple[Block, Scan]:
         piece = self.piece_of(buffer)
         skim = (self._framing.spec, space.marks(piece), space.picks, space.verdicts) if self._framing else ()
         wanted = max(int(1.5 * self.lines_a_byte * self._thinning.rate * stretch.length), self._fewest_gaps)
@@ -59,7 +61,7 @@ class ThinningExtractor(Extractor):
         while True:
             gaps += self._thinning.gaps(max(wanted - len(gaps), 0))
             # The scanner overwrites the gaps that it is given.
-            block, scan = self._extract(stretch, buffer, space, ascii_only, gaps[:], *skim)
+            block, scan = super().extract(stretch, buffer, space, ascii_only, gaps[:], *skim)
             if scan.gaps_used <= len(gaps):
                 del gaps[: scan.gaps_used]
                 return block, scan

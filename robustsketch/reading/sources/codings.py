@@ -3,12 +3,12 @@
 import codecs
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from robustsketch.errors import DataError, UsageError
 from robustsketch.lazy import lazy_pattern
 from robustsketch.native import texts
 from robustsketch.reading.sources.files import ByteStream
+from robustsketch.structs import struct
 from robustsketch.text import decode, encode, quote
 
 WINDOWS_NOTE = "read as Windows-1252, since it is not UTF-8; --encoding overrides that"
@@ -24,7 +24,7 @@ _EVIDENCE_BYTES = 1 << 16
 _HIGH_RUN = lazy_pattern(rb"[\x80-\xff]+")
 
 
-@dataclass
+@struct
 class Coding:
     """`encoding` is None while all has been ASCII."""
 

@@ -47,10 +47,7 @@ class SparseGraph(Model):
     def _graph(self) -> tuple[Ints, Ints, Floats]:
         if len(self._pairs) > 1:
             pairs, places = np.unique(np.concatenate(self._pairs), return_inverse=True)
-            self._pairs, self._weights = (
-                [pairs],
-                [np.bincount(places, np.concatenate(self._weights)).astype(np.float64)],
-            )
+            self._pairs, self._weights = [pairs], [np.bincount(places, np.concatenate(self._weights)).astype(float)]
         return self._pairs[0] >> 32, self._pairs[0] & 0xFFFFFFFF, self._weights[0]
 
     def _numbered(self, names: list[bytes]) -> Ints:

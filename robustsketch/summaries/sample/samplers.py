@@ -174,6 +174,11 @@ class Uniform(Sampler):
         self._chosen = self._chosen or Subset(self.length, min(self.capacity, self.length), self.coins)
         return Run(*self._chosen.next_stretch())
 
+    def cut_short(self) -> bool:
+        """Takes the stream to end here. Returns whether that voids the promise."""
+        stated, self.length = self.length, self.seen
+        return self.size < self.seen < stated
+
     def check_complete(self) -> None:
         if self.seen != self.length:
             raise DataError(

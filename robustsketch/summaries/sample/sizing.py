@@ -1,11 +1,11 @@
 """From what is to be promised to the sampler that keeps the promise."""
 
-from dataclasses import dataclass
 from typing import Any, Literal, TypedDict
 
 from robustsketch.bounds import families, sizes
 from robustsketch.bounds.families import LONGEST_STREAM, Family
 from robustsketch.errors import UsageError
+from robustsketch.structs import frozen_struct
 from robustsketch.summaries import memory
 from robustsketch.summaries.coins import Coins
 from robustsketch.summaries.sample.samplers import Bernoulli, Reservoir, Sampler, Uniform
@@ -31,7 +31,7 @@ class SizingOptions(TypedDict, total=False):
     _skim: bool | None
 
 
-@dataclass(frozen=True)
+@frozen_struct
 class Sizing:
     """A promise, and the sampler chosen for it. `threshold` is set for heavy hitters alone."""
 

@@ -53,16 +53,12 @@ class DistinctCount(Model):
         accuracy = 1 - (1 - epsilon) * (1 + epsilon / 2) / (1 - forgotten)
         if moment == 0:
             chances = math.log(_MOMENTS_A_TURN * flip_number(epsilon)) - math.log(delta)
-            self.size, self._ring = (
-                math.ceil(2 * (1 + accuracy) * chances / accuracy**2),
-                ring_size(epsilon, forgotten),
-            )
+            self.size = math.ceil(2 * (1 + accuracy) * chances / accuracy**2)
+            self._ring = ring_size(epsilon, forgotten)
         else:
             # What a copy has missed shortens the vector of counts, and the moment is that vector's length squared.
-            self.size, self._ring = (
-                math.ceil((_DEVIATIONS / accuracy) ** 2),
-                ring_size(epsilon, (forgotten / 2) ** 2),
-            )
+            self.size = math.ceil((_DEVIATIONS / accuracy) ** 2)
+            self._ring = ring_size(epsilon, (forgotten / 2) ** 2)
         self._secret = b""
         self._few: Counter[int] = Counter()
         self._switcher: Switcher[SmallestHashes | SignedSums] | None = None
@@ -74,10 +70,8 @@ class DistinctCount(Model):
             return Estimate(exact, exact, exact, exact=True)
         answer = self._switcher.answer()
         most = self.seen ** max(self._moment, 1)
-        low, high = (
-            max(math.floor(answer / (1 + self._epsilon)), EXACT_KEYS + 1),
-            math.ceil(answer / (1 - self._epsilon)),
-        )
+        low = max(math.floor(answer / (1 + self._epsilon)), EXACT_KEYS + 1)
+        high = math.ceil(answer / (1 - self._epsilon))
         return Estimate(min(max(round(answer), low), most), min(low, most), min(max(high, low), most), exact=False)
 
     def new_copy(self, salt: Hashes | None = None, saved: Ints | None = None) -> SmallestHashes | SignedSums:

@@ -35,14 +35,14 @@ def seeded(monkeypatch):
 @pytest.fixture
 def extracts(monkeypatch):
     """For each extract made, the share of its stretch that it covers."""
-    shares, usual = [], Extractor._extract
+    shares, usual = [], Extractor.extract
 
     def extract(self, stretch, *rest):
         block, scan = usual(self, stretch, *rest)
         shares.append((block.end - stretch.offset) / stretch.length)
         return block, scan
 
-    monkeypatch.setattr(Extractor, "_extract", extract)
+    monkeypatch.setattr(Extractor, "extract", extract)
     return shares
 
 

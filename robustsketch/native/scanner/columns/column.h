@@ -44,17 +44,17 @@ INLINE bool read_four_numbers(const u8 *block, const int32_t *from, const int32_
 
 /* Counts in `absent` each row that has no value. */
 static __attribute__((noinline)) void read_column(const Spec *spec, const NumberColumn *column, const Scan *scan,
-                                                  Minibatch *minibatch, double *values, u8 *absent) {
+                                                  Minibatch *batch, double *values, u8 *absent) {
     const u8 *const block = scan->block;
-    const int count = minibatch->count, first = column->cell * minibatch->stride;
+    const int count = batch->count, first = column->cell * batch->stride;
     for (int row = 0; row < count;) {
         int until = count;
 #if defined(USE_AVX2)
-        if (column->bare && scan->end - block - minibatch->nexts[count - 1] >= 8) {
+        if (column->bare && scan->end - block - batch->nexts[count - 1] >= 8) {
             bool json =
-                spec->format == JSONL && !memchr(minibatch->json_number + first + row, false, (size_t)(count - row));
+                spec->format == JSONL && !memchr(batch->json_number + first + row, false, (size_t)(count - row));
             const u8 mark = json ? '.' : column->mark;
-            const int32_t *from = minibatch->from + first, *to = minibatch->to + first;
+            const int32_t *from = batch->from + first, *to = batch->to + first;
             int taken = row;
             while (row + 4 <= count && read_four_numbers(block, from + row, to + row, mark, values + row)) row += 4;
             /* Where four fail at once, more are likely to. */
@@ -62,10 +62,10 @@ static __attribute__((noinline)) void read_column(const Spec *spec, const Number
         }
 #endif
         for (; row < until; row++) {
-            if (unlikely(minibatch->verdicts[row] != USED)) continue;
-            Cell cell = cell_of(spec, minibatch, block, first + row);
+            if (unlikely(batch->verdicts[row] != USED)) continue;
+            Cell cell = cell_of(spec, batch, block, first + row);
             if (unlikely(!read_number(column, &cell, scan->end, values + row)))
-                minibatch->verdicts[row] = DOUBTFUL;
+                batch->verdicts[row] = DOUBTFUL;
             else if (unlikely(isnan(values[row])))
                 absent[row]++;
         }

@@ -19,26 +19,26 @@ typedef struct {
     bool json_number[MINIBATCH_CELLS]; /* set only for JSON */
 } Minibatch;
 
-INLINE void set_cell(Minibatch *minibatch, const u8 *block, int place, Cell cell) {
-    minibatch->from[place] = cell.start ? (int32_t)(cell.start - block) : 0;
-    minibatch->to[place] = cell.start ? (int32_t)(cell.stop - block) : 0;
+INLINE void set_cell(Minibatch *batch, const u8 *block, int place, Cell cell) {
+    batch->from[place] = cell.start ? (int32_t)(cell.start - block) : 0;
+    batch->to[place] = cell.start ? (int32_t)(cell.stop - block) : 0;
 }
 
-INLINE Cell cell_of(const Spec *spec, const Minibatch *minibatch, const u8 *block, int place) {
-    return (Cell){block + minibatch->from[place], block + minibatch->to[place],
-                  spec->format == JSONL && minibatch->json_number[place]};
+INLINE Cell cell_of(const Spec *spec, const Minibatch *batch, const u8 *block, int place) {
+    return (Cell){block + batch->from[place], block + batch->to[place],
+                  spec->format == JSONL && batch->json_number[place]};
 }
 
-INLINE void set_verdict(const Spec *spec, Minibatch *minibatch, int row, Verdict verdict) {
-    minibatch->verdicts[row] = (u8)verdict;
+INLINE void set_verdict(const Spec *spec, Minibatch *batch, int row, Verdict verdict) {
+    batch->verdicts[row] = (u8)verdict;
     for (int i = 0; i < spec->cell_count; i++)
-        minibatch->from[i * minibatch->stride + row] = minibatch->to[i * minibatch->stride + row] = 0;
+        batch->from[i * batch->stride + row] = batch->to[i * batch->stride + row] = 0;
 }
 
-INLINE void set_row(const Spec *spec, int cell_count, const u8 *block, Minibatch *minibatch, int row, Verdict verdict,
+INLINE void set_row(const Spec *spec, int cell_count, const u8 *block, Minibatch *batch, int row, Verdict verdict,
                     const Cell *cells) {
     if (likely(verdict == USED))
-        for (int i = 0; i < cell_count; i++) set_cell(minibatch, block, i * minibatch->stride + row, cells[i]);
+        for (int i = 0; i < cell_count; i++) set_cell(batch, block, i * batch->stride + row, cells[i]);
     else
-        set_verdict(spec, minibatch, row, verdict);
+        set_verdict(spec, batch, row, verdict);
 }

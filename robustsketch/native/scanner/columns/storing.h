@@ -14,19 +14,19 @@ INLINE int32_t *span_output(const Scan *scan, int column) {
     return scan->spans + 2 * ((size_t)column * scan->capacity + scan->rows);
 }
 
-INLINE void apply_condition(const Spec *spec, const Condition *condition, const Scan *scan, Minibatch *minibatch) {
-    for (int row = 0; row < minibatch->count; row++) {
-        if (minibatch->verdicts[row] != USED) continue;
-        Cell cell = cell_of(spec, minibatch, scan->block, condition->column.cell * minibatch->stride + row);
-        minibatch->verdicts[row] = (u8)judge_condition(condition, &cell, scan->end);
+INLINE void apply_condition(const Spec *spec, const Condition *condition, const Scan *scan, Minibatch *batch) {
+    for (int row = 0; row < batch->count; row++) {
+        if (batch->verdicts[row] != USED) continue;
+        Cell cell = cell_of(spec, batch, scan->block, condition->column.cell * batch->stride + row);
+        batch->verdicts[row] = (u8)judge_condition(condition, &cell, scan->end);
     }
 }
 
-static __attribute__((noinline)) void store_texts(const Spec *spec, int which, const u8 *block, Minibatch *minibatch,
+static __attribute__((noinline)) void store_texts(const Spec *spec, int which, const u8 *block, Minibatch *batch,
                                                   int32_t *restrict spans, u8 *absent) {
-    const int count = minibatch->count, whole = which < 0;
-    const int32_t *restrict from = whole ? minibatch->starts : minibatch->from + which * minibatch->stride;
-    const int32_t *restrict to = whole ? minibatch->nexts : minibatch->to + which * minibatch->stride;
+    const int count = batch->count, whole = which < 0;
+    const int32_t *restrict from = whole ? batch->starts : batch->from + which * batch->stride;
+    const int32_t *restrict to = whole ? batch->nexts : batch->to + which * batch->stride;
     const uint32_t longest = which == WHOLE_RECORD ? INT32_MAX : (uint32_t)spec->longest_key;
     uint32_t any_odd = which == WHOLE_LINE;
     for (int row = 0; row < count; row++) {
@@ -38,23 +38,21 @@ static __attribute__((noinline)) void store_texts(const Spec *spec, int which, c
         int32_t *span = spans + 2 * row;
         if (which == WHOLE_LINE) span[1] = (int32_t)(text_stop(block + span[0], block + span[1]) - block);
         if (span[1] == span[0]) absent[row] = LACKS_TEXT;
-        if ((uint32_t)(span[1] - span[0]) > longest && minibatch->verdicts[row] == USED)
-            minibatch->verdicts[row] = DOUBTFUL;
+        if ((uint32_t)(span[1] - span[0]) > longest && batch->verdicts[row] == USED) batch->verdicts[row] = DOUBTFUL;
     }
 }
 
 /* Counts the records that give no row, and closes the gaps that they leave. Records that were picked all keep a row. */
-static __attribute__((noinline)) void settle_rows(const Spec *spec, Scan *scan, const Minibatch *minibatch,
+static __attribute__((noinline)) void settle_rows(const Spec *spec, Scan *scan, const Minibatch *batch,
                                                   const u8 *absent) {
     const int missing_from = spec->all_needed || !spec->number_count ? 1 : spec->number_count;
     int kept[MOST_ROWS], count = 0, missing = 0, filtered = 0;
     size_t line = scan->lines;
-    for (int row = 0; row < minibatch->count; row++) {
-        Verdict verdict =
-            minibatch->verdicts[row] == USED && absent[row] >= missing_from ? MISSING : minibatch->verdicts[row];
+    for (int row = 0; row < batch->count; row++) {
+        Verdict verdict = batch->verdicts[row] == USED && absent[row] >= missing_from ? MISSING : batch->verdicts[row];
         if (unlikely(verdict == DOUBTFUL))
-            add_doubt(scan, scan->rows + (size_t)count, minibatch->starts[row], minibatch->nexts[row] - 1, line);
-        line += 1 + (size_t)(minibatch->multiline ? minibatch->inner_lines[row] : 0);
+            add_doubt(scan, scan->rows + (size_t)count, batch->starts[row], batch->nexts[row] - 1, line);
+        line += 1 + (size_t)(batch->multiline ? batch->inner_lines[row] : 0);
         if (scan->verdicts) {
             scan->verdicts[scan->rows + (size_t)count++] = (u8)verdict;
             continue;
@@ -64,11 +62,11 @@ static __attribute__((noinline)) void settle_rows(const Spec *spec, Scan *scan, 
         missing += verdict == MISSING;
         filtered += verdict == FILTERED;
     }
-    for (int i = 0; count < minibatch->count && i < spec->number_count; i++) {
+    for (int i = 0; count < batch->count && i < spec->number_count; i++) {
         double *values = number_output(scan, i);
         for (int row = 0; row < count; row++) values[row] = values[kept[row]];
     }
-    for (int i = 0; count < minibatch->count && i < spec->text_count; i++) {
+    for (int i = 0; count < batch->count && i < spec->text_count; i++) {
         int32_t *spans = span_output(scan, i);
         for (int row = 0; row < count; row++) memmove(spans + 2 * row, spans + 2 * kept[row], 2 * sizeof *spans);
     }
@@ -79,28 +77,27 @@ static __attribute__((noinline)) void settle_rows(const Spec *spec, Scan *scan, 
 }
 
 /* For split_bare_lines, which has judged none. */
-INLINE void judge_unread_lines(const Spec *spec, const u8 *block, Minibatch *minibatch, const u8 *absent) {
-    for (int row = 0; row < minibatch->count; row++) {
-        if (likely(minibatch->verdicts[row] == USED && !absent[row])) continue;
-        Verdict verdict = judge_odd_line(spec, block + minibatch->starts[row], block + minibatch->nexts[row] - 1);
-        if (verdict != USED) minibatch->verdicts[row] = (u8)verdict;
+INLINE void judge_unread_lines(const Spec *spec, const u8 *block, Minibatch *batch, const u8 *absent) {
+    for (int row = 0; row < batch->count; row++) {
+        if (likely(batch->verdicts[row] == USED && !absent[row])) continue;
+        Verdict verdict = judge_odd_line(spec, block + batch->starts[row], block + batch->nexts[row] - 1);
+        if (verdict != USED) batch->verdicts[row] = (u8)verdict;
     }
 }
 
-static __attribute__((noinline)) void store_minibatch(const Spec *spec, Scan *scan, Minibatch *minibatch,
-                                                      bool bare_lines) {
-    const int count = minibatch->count;
-    u8 absent[MOST_ROWS], any_odd = minibatch->multiline;
+static __attribute__((noinline)) void store_batch(const Spec *spec, Scan *scan, Minibatch *batch, bool bare_lines) {
+    const int count = batch->count;
+    u8 absent[MOST_ROWS], any_odd = batch->multiline;
     memset(absent, 0, (size_t)count);
-    for (int i = 0; i < spec->condition_count; i++) apply_condition(spec, &spec->conditions[i], scan, minibatch);
+    for (int i = 0; i < spec->condition_count; i++) apply_condition(spec, &spec->conditions[i], scan, batch);
     for (int i = 0; i < spec->number_count; i++)
-        read_column(spec, &spec->numbers[i], scan, minibatch, number_output(scan, i), absent);
+        read_column(spec, &spec->numbers[i], scan, batch, number_output(scan, i), absent);
     for (int i = 0; i < spec->text_count; i++)
-        store_texts(spec, spec->texts[i], scan->block, minibatch, span_output(scan, i), absent);
-    for (int row = 0; row < count; row++) any_odd |= minibatch->verdicts[row] | absent[row];
+        store_texts(spec, spec->texts[i], scan->block, batch, span_output(scan, i), absent);
+    for (int row = 0; row < count; row++) any_odd |= batch->verdicts[row] | absent[row];
     if (any_odd) {
-        if (bare_lines) judge_unread_lines(spec, scan->block, minibatch, absent);
-        settle_rows(spec, scan, minibatch, absent);
+        if (bare_lines) judge_unread_lines(spec, scan->block, batch, absent);
+        settle_rows(spec, scan, batch, absent);
         return;
     }
     if (scan->verdicts) memset(scan->verdicts + scan->rows, USED, (size_t)count);

@@ -10,8 +10,8 @@
 
 /* `cell_count` and `last` are the spec's, and constants where a request is common enough for a loop of its own. */
 INLINE void split_line(const Spec *spec, const Format format, const int cell_count, const int last, const u8 *block,
-                       const u8 *end, Minibatch *minibatch, int row) {
-    const u8 *start = block + minibatch->starts[row], *newline = block + minibatch->nexts[row] - 1, *stop;
+                       const u8 *end, Minibatch *batch, int row) {
+    const u8 *start = block + batch->starts[row], *newline = block + batch->nexts[row] - 1, *stop;
     Cell cells[MOST_CELLS];
     Verdict verdict = judge_line(spec, format, start, newline, &stop);
     if (likely(verdict == USED)) {
@@ -24,33 +24,33 @@ INLINE void split_line(const Spec *spec, const Format format, const int cell_cou
                           ? split_access(spec, last, cell_count, start, &head, stop, end, cells)
                           : DOUBTFUL;
     }
-    set_row(spec, cell_count, block, minibatch, row, verdict, cells);
+    set_row(spec, cell_count, block, batch, row, verdict, cells);
 }
 
-static __attribute__((noinline)) void split_line_carefully(const Spec *spec, const Scan *scan, Minibatch *minibatch,
+static __attribute__((noinline)) void split_line_carefully(const Spec *spec, const Scan *scan, Minibatch *batch,
                                                            int row) {
-    split_line(spec, spec->format, spec->cell_count, spec->last_index, scan->block, scan->end, minibatch, row);
+    split_line(spec, spec->format, spec->cell_count, spec->last_index, scan->block, scan->end, batch, row);
 }
 
 /* Finds the minibatch's lines. Returns how many of them have a margin after them. */
-INLINE int frame_lines(const Scan *scan, int most, const int at_once, Minibatch *minibatch) {
+INLINE int frame_lines(const Scan *scan, int most, const int at_once, Minibatch *batch) {
     const u8 *const block = scan->block;
     if (scan->verdicts)
-        for (; minibatch->count < most; minibatch->count++)
-            minibatch->nexts[minibatch->count] =
-                (int32_t)(find_newline(block + minibatch->starts[minibatch->count], scan->end) + 1 - block);
+        for (; batch->count < most; batch->count++)
+            batch->nexts[batch->count] =
+                (int32_t)(find_newline(block + batch->starts[batch->count], scan->end) + 1 - block);
     else
-        minibatch->count = find_lines(scan, MINIBATCH_BYTES, most, at_once, minibatch->nexts, &minibatch->known_ascii);
-    int roomy = minibatch->count;
-    while (roomy && scan->end - block - minibatch->nexts[roomy - 1] < MARGIN) roomy--;
+        batch->count = find_lines(scan, MINIBATCH_BYTES, most, at_once, batch->nexts, &batch->known_ascii);
+    int roomy = batch->count;
+    while (roomy && scan->end - block - batch->nexts[roomy - 1] < MARGIN) roomy--;
     return roomy;
 }
 
 /* Each search waits for the one before it, so each has a loop of its own, in which many lines are worked on at once. */
 INLINE void split_access_rows(const Spec *spec, const int cell_count, const int last, const u8 *block, int count,
-                              Minibatch *minibatch) {
+                              Minibatch *batch) {
     const u8 *spaces[MOST_ROWS], *quotes[MOST_ROWS];
-    const int32_t *const starts = minibatch->starts, *const nexts = minibatch->nexts;
+    const int32_t *const starts = batch->starts, *const nexts = batch->nexts;
     for (int row = 0; row < count; row++) spaces[row] = usual_space(block + starts[row]);
     for (int row = 0; row < count; row++) quotes[row] = usual_quote(spaces[row], block + nexts[row] - 1);
     for (int row = 0; row < count; row++) {
@@ -59,76 +59,76 @@ INLINE void split_access_rows(const Spec *spec, const int cell_count, const int 
             const Head head = usual_head(spaces[row], quotes[row]);
             Cell cells[MOST_CELLS];
             const Verdict verdict = split_access(spec, last, cell_count, start, &head, stop, NULL, cells);
-            set_row(spec, cell_count, block, minibatch, row, verdict, cells);
+            set_row(spec, cell_count, block, batch, row, verdict, cells);
         } else {
-            split_line(spec, ACCESS, cell_count, last, block, NULL, minibatch, row);
+            split_line(spec, ACCESS, cell_count, last, block, NULL, batch, row);
         }
     }
 }
 
 INLINE void split_lines(const Spec *spec, const Format format, const int cell_count, const int last, const Scan *scan,
-                        int most, Minibatch *minibatch) {
+                        int most, Minibatch *batch) {
     const u8 *const block = scan->block;
-    const int roomy = frame_lines(scan, most, format == ACCESS ? 1 : format == LOGFMT ? 2 : 4, minibatch);
+    const int roomy = frame_lines(scan, most, format == ACCESS ? 1 : format == LOGFMT ? 2 : 4, batch);
     if (format == ACCESS)
-        split_access_rows(spec, cell_count, last, block, roomy, minibatch);
+        split_access_rows(spec, cell_count, last, block, roomy, batch);
     else
-        for (int row = 0; row < roomy; row++) split_line(spec, format, cell_count, last, block, NULL, minibatch, row);
-    for (int row = roomy; row < minibatch->count; row++) split_line_carefully(spec, scan, minibatch, row);
+        for (int row = 0; row < roomy; row++) split_line(spec, format, cell_count, last, block, NULL, batch, row);
+    for (int row = roomy; row < batch->count; row++) split_line_carefully(spec, scan, batch, row);
 }
 
 static __attribute__((noinline)) void split_matched_lines(const Spec *spec, const Scan *scan, int most,
-                                                          Minibatch *minibatch) {
+                                                          Minibatch *batch) {
     const u8 *const block = scan->block;
-    frame_lines(scan, most, 2, minibatch);
-    for (int row = 0; row < minibatch->count; row++) {
-        const u8 *start = block + minibatch->starts[row], *stop;
+    frame_lines(scan, most, 2, batch);
+    for (int row = 0; row < batch->count; row++) {
+        const u8 *start = block + batch->starts[row], *stop;
         Cell cells[MOST_CELLS];
-        Verdict verdict = judge_line(spec, REGEX, start, block + minibatch->nexts[row] - 1, &stop);
-        if (verdict == USED) verdict = split_by_pattern(spec, start, stop, scan->end, minibatch->known_ascii, cells);
-        set_row(spec, spec->cell_count, block, minibatch, row, verdict, cells);
+        Verdict verdict = judge_line(spec, REGEX, start, block + batch->nexts[row] - 1, &stop);
+        if (verdict == USED) verdict = split_by_pattern(spec, start, stop, scan->end, batch->known_ascii, cells);
+        set_row(spec, spec->cell_count, block, batch, row, verdict, cells);
     }
 }
 
 static __attribute__((noinline)) void split_new_shape(const Spec *spec, const Scan *scan, Shape *shape,
-                                                      Minibatch *minibatch, int row) {
-    const u8 *start = scan->block + minibatch->starts[row], *newline = scan->block + minibatch->nexts[row] - 1;
+                                                      Minibatch *batch, int row) {
+    const u8 *start = scan->block + batch->starts[row], *newline = scan->block + batch->nexts[row] - 1;
     Cell cells[MOST_CELLS];
     if (!split_json(spec, start, scan->end, cells, shape)) {
-        set_verdict(spec, minibatch, row, text_stop(start, newline) == start ? BLANK : DOUBTFUL);
+        set_verdict(spec, batch, row, text_stop(start, newline) == start ? BLANK : DOUBTFUL);
         return;
     }
     for (int i = 0; i < spec->cell_count; i++) {
-        set_cell(minibatch, scan->block, i * minibatch->stride + row, cells[i]);
-        minibatch->json_number[i * minibatch->stride + row] = cells[i].start && cells[i].json_number;
+        set_cell(batch, scan->block, i * batch->stride + row, cells[i]);
+        batch->json_number[i * batch->stride + row] = cells[i].start && cells[i].json_number;
     }
 }
 
 /* Each line that is checked in full gives a shape to try on the lines that are left, until that stops paying. */
 static __attribute__((noinline)) void split_json_lines(const Spec *spec, const Scan *scan, int most, Shape *shape,
-                                                       Minibatch *minibatch) {
+                                                       Minibatch *batch) {
     int32_t waiting[MOST_ROWS], *rows = waiting;
-    const int roomy = frame_lines(scan, most, 2, minibatch);
+    const int roomy = frame_lines(scan, most, 2, batch);
     for (int row = 0; row < roomy; row++) rows[row] = row;
     for (int count = roomy, credit = 2 * roomy; count;) {
         if (shape->count && credit > 0) {
-            int left = split_like(shape, spec->cell_count, scan->block, rows, count, minibatch);
+            int left = split_like(shape, spec->cell_count, scan->block, rows, count, batch);
             credit += 4 * (count - left) - count;
             count = left;
         }
         if (!count--) break;
-        split_new_shape(spec, scan, shape, minibatch, *rows++);
+        split_new_shape(spec, scan, shape, batch, *rows++);
     }
-    for (int row = roomy; row < minibatch->count; row++) split_new_shape(spec, scan, shape, minibatch, row);
+    for (int row = roomy; row < batch->count; row++) split_new_shape(spec, scan, shape, batch, row);
 }
 
 /* A bare number shows by itself that its line is ordinary, so only the lines that turn out otherwise are judged. */
-static __attribute__((noinline)) void split_bare_lines(const Scan *scan, int most, Minibatch *minibatch) {
-    frame_lines(scan, most, 11, minibatch);
-    const int count = minibatch->count;
+static __attribute__((noinline)) void split_bare_lines(const Scan *scan, int most, Minibatch *batch) {
+    frame_lines(scan, most, 11, batch);
+    const int count = batch->count;
     const u8 *const block = scan->block;
-    const int32_t *restrict starts = minibatch->starts, *restrict nexts = minibatch->nexts;
-    int32_t *restrict from = minibatch->from, *restrict to = minibatch->to;
+    const int32_t *restrict starts = batch->starts, *restrict nexts = batch->nexts;
+    int32_t *restrict from = batch->from, *restrict to = batch->to;
     for (int row = 0; row < count; row++) {
         from[row] = starts[row];
         to[row] = nexts[row] - 1;

@@ -50,13 +50,13 @@ INLINE bool find_grid(const Spec *spec, const bool quoting, const Scan *scan, in
 }
 
 /* Takes a column's quotes and padding off. */
-static inline void trim_column(const Spec *spec, const u8 *block, const Grid *grid, Minibatch *minibatch, int32_t *from,
+static inline void trim_column(const Spec *spec, const u8 *block, const Grid *grid, Minibatch *batch, int32_t *from,
                                int32_t *to) {
     for (int row = 0; row < grid->count; row++) {
         if (from[row] == to[row]) continue;
         if (grid->quotes.any && block[from[row]] == '"') {
             size_t length = (size_t)(--to[row] - ++from[row]);
-            if (grid->quotes.doubled && memchr(block + from[row], '"', length)) minibatch->verdicts[row] = DOUBTFUL;
+            if (grid->quotes.doubled && memchr(block + from[row], '"', length)) batch->verdicts[row] = DOUBTFUL;
         } else if (spec->padded) {
             Cell cell = unquoted_cell(spec, block + from[row], block + to[row]);
             from[row] = (int32_t)(cell.start - block);
@@ -65,20 +65,20 @@ static inline void trim_column(const Spec *spec, const u8 *block, const Grid *gr
     }
 }
 
-INLINE void fill_from_grid(const Spec *spec, const u8 *block, const Grid *grid, Minibatch *minibatch) {
+INLINE void fill_from_grid(const Spec *spec, const u8 *block, const Grid *grid, Minibatch *batch) {
     const int32_t *const edges = grid->edges, *const lasts = grid->lasts;
     const int count = grid->count,
               widest = spec->most_cells && spec->most_cells < MOST_SPLITS ? spec->most_cells : MOST_SPLITS;
     const u8 *start = block + edges[0], *stop;
     for (int row = 0; row < count; row++) {
-        const u8 *next = block + (minibatch->nexts[row] = edges[lasts[row + 1]]);
+        const u8 *next = block + (batch->nexts[row] = edges[lasts[row + 1]]);
         Verdict verdict = judge_line(spec, DELIMITED, start, next - 1, &stop);
         if (unlikely(verdict != USED || lasts[row + 1] - lasts[row] > widest))
-            minibatch->verdicts[row] = verdict == BLANK ? BLANK : DOUBTFUL;
+            batch->verdicts[row] = verdict == BLANK ? BLANK : DOUBTFUL;
         start = next;
     }
     for (int i = 0; i < spec->cell_count; i++) {
-        int32_t *from = minibatch->from + i * minibatch->stride, *to = minibatch->to + i * minibatch->stride;
+        int32_t *from = batch->from + i * batch->stride, *to = batch->to + i * batch->stride;
         const int index = spec->cells[i].index;
         for (int row = 0; row < count; row++) {
             int64_t edge = (int64_t)(index < 0 ? lasts[row + 1] : lasts[row]) + index;
@@ -91,43 +91,43 @@ INLINE void fill_from_grid(const Spec *spec, const u8 *block, const Grid *grid, 
             if (unlikely(edge + 1 == lasts[row + 1]))
                 to[row] = (int32_t)(text_stop(block + from[row], block + to[row]) - block);
         }
-        if (grid->quotes.any || spec->padded) trim_column(spec, block, grid, minibatch, from, to);
+        if (grid->quotes.any || spec->padded) trim_column(spec, block, grid, batch, from, to);
     }
-    minibatch->count = count;
+    batch->count = count;
 }
 
 /* Stops before a record whose quoted cell runs on past the block. */
 static __attribute__((noinline)) void add_rows_one_by_one(const Spec *spec, const Scan *scan, int most,
-                                                          Minibatch *minibatch) {
+                                                          Minibatch *batch) {
     const u8 *const block = scan->block, *const end = scan->end;
-    for (int row = minibatch->count; row < most && block + minibatch->starts[row] < end; minibatch->count = ++row) {
-        const u8 *start = block + minibatch->starts[row], *newline = NULL, *stop;
+    for (int row = batch->count; row < most && block + batch->starts[row] < end; batch->count = ++row) {
+        const u8 *start = block + batch->starts[row], *newline = NULL, *stop;
         size_t inner_lines = 0;
         Cell cells[MOST_CELLS];
         Verdict verdict =
             split_delimited(spec, spec->cell_count, end, scan->final, start, cells, &newline, &inner_lines);
         if (verdict == UNFINISHED) return;
-        minibatch->nexts[row] = (int32_t)(newline + 1 - block);
+        batch->nexts[row] = (int32_t)(newline + 1 - block);
         if (unlikely(inner_lines)) {
-            if (!minibatch->multiline) memset(minibatch->inner_lines, 0, sizeof minibatch->inner_lines);
-            minibatch->multiline = true;
-            minibatch->inner_lines[row] = (int32_t)inner_lines;
+            if (!batch->multiline) memset(batch->inner_lines, 0, sizeof batch->inner_lines);
+            batch->multiline = true;
+            batch->inner_lines[row] = (int32_t)inner_lines;
         }
         Verdict of_line = judge_line(spec, DELIMITED, start, newline, &stop);
-        set_row(spec, spec->cell_count, block, minibatch, row, of_line != USED ? of_line : verdict, cells);
+        set_row(spec, spec->cell_count, block, batch, row, of_line != USED ? of_line : verdict, cells);
     }
 }
 
 INLINE bool has_plain_delimiter(const Spec *spec) { return spec->delimiter != '"' && spec->delimiter != '\r'; }
 
-static __attribute__((noinline)) void split_table(const Spec *spec, const Scan *scan, int most, Minibatch *minibatch) {
+static __attribute__((noinline)) void split_table(const Spec *spec, const Scan *scan, int most, Minibatch *batch) {
     if (!scan->verdicts && has_plain_delimiter(spec)) {
         Grid grid;
         bool plain =
             spec->quoting ? find_grid(spec, true, scan, most, &grid) : find_grid(spec, false, scan, most, &grid);
-        fill_from_grid(spec, scan->block, &grid, minibatch);
+        fill_from_grid(spec, scan->block, &grid, batch);
         if (plain) return;
         if (most > grid.count + ROWS_BEFORE_RETRY) most = grid.count + ROWS_BEFORE_RETRY;
     }
-    add_rows_one_by_one(spec, scan, most, minibatch);
+    add_rows_one_by_one(spec, scan, most, batch);
 }

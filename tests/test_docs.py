@@ -32,6 +32,13 @@ def test_links_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
+def test_the_guide_names_real_files():
+    paths = re.findall(r"`(\w+/[\w/]*(?:\.\w+)?)`", (ROOT / "docs/development.md").read_text(encoding="utf-8"))
+    folders = [ROOT, ROOT / "robustsketch", ROOT / "robustsketch/native/scanner"]
+    assert len(paths) > 40
+    assert [path for path in paths if "NAME" not in path and not any((each / path).exists() for each in folders)] == []
+
+
 def test_docstring_examples():
     names = [module.name for module in pkgutil.walk_packages(robustsketch.__path__, "robustsketch.")]
     results = [doctest.testmod(importlib.import_module(name)) for name in names]

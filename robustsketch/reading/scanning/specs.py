@@ -19,7 +19,9 @@ _BY_NAME = 2**31 - 1
 
 
 def compile_spec(selection: Selection) -> object | None:
-    """None if the selection is beyond the scanner: an unusual regular expression, or too many or too long names."""
+    """None if the selection is beyond the scanner: by its format, its pattern, or its many or long names."""
+    if selection.format.layout.format not in _FORMATS:
+        return None
     layout, header, whole = selection.format.layout, selection.format.header, selection.request.whole
     shape = (
         _FORMATS[layout.format],

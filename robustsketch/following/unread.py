@@ -25,6 +25,8 @@ class Unread:
     def __init__(self, known: Positions, paths: Sequence[str]) -> None:
         self._known, self._host = known, os.uname().nodename
         self.notes: list[str] = []
+        # Reasons why this run may lack some lines, each of which leaves a check unsettled.
+        self.doubts: list[str] = []
         self.inputs: list[Input] = []
         self._files: list[Candidate] = []
         self._kept: list[Bookmark] = []
@@ -182,7 +184,9 @@ class Unread:
         )
         file.source.seek(0)
         earlier, anchor = self._known.logs.get(file.log or file.path), os.pread(file.source.fd, HEAD_BYTES, 0)
-        self.inputs.append(Input(file.source.path, file.source, place, finished, earlier, anchor))
+        self.inputs.append(
+            Input(file.source.path, file.source, place, finished, earlier, anchor, rotated=file.log is not None)
+        )
 
     def positions(self) -> Positions:
         logs = self._known.logs | {path: self._known.logs.get(path) for path in self._named}

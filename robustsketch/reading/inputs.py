@@ -13,7 +13,10 @@ _TAIL_BYTES = 128
 
 @struct
 class Place:
-    """All that is needed to go on reading. `offset` is in the text as decoded, and `tail` is what comes before it."""
+    """All that is needed to go on reading. `offset` is in the text as decoded, and `tail` is what comes before it.
+
+    `former` is the layout that the log had before this file seemed to change it.
+    """
 
     offset: int = 0
     line: int = 1
@@ -21,6 +24,7 @@ class Place:
     layout: Layout | None = None
     marks: list[str | None] = field(default_factory=list)
     coding: Coding = field(default_factory=Coding)
+    former: Layout | None = None
 
     def advance(self, block: Block, stop: int, line: int) -> None:
         self.offset, self.line = block.end - (len(block.data) - stop), line
@@ -36,6 +40,8 @@ class Input:
 
     `earlier` is the layout of what came before under the same name, whose header a rotated log may lack.
     A file that is followed from run to run has an `anchor`: the bytes that it must go on starting with.
+    One that is known to be `plain` is not unpacked, whatever it starts with. If a `rotated` copy cannot be read to its
+    end, the reader sets `damage` to the reason and goes on to the next input.
     """
 
     path: str
@@ -44,4 +50,7 @@ class Input:
     finished: bool = True
     earlier: Layout | None = None
     anchor: bytes = b""
+    plain: bool = False
+    rotated: bool = False
     read_to_end: bool = False
+    damage: str | None = None

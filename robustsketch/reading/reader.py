@@ -107,16 +107,24 @@ class Reader:
         for given in self.inputs:
             if self._settings.stop.is_set():
                 break
-            with closing(given.source or Source(given.path)) as source:
-                source.anchor = given.anchor
-                self._sources.append(source)
-                try:
-                    yield from self._read(given, source)
-                except RobustSketchError as error:
-                    if isinstance(error, UsageError) and len(self.inputs) == 1:
-                        raise
-                    joint = ", " if str(error).startswith("line ") else ": "
-                    raise type(error)(f"{source.name}{joint}{error}") from None
+            try:
+                with closing(given.source or Source(given.path)) as source:
+                    source.anchor, source.plain = given.anchor, given.plain
+                    self._sources.append(source)
+                    yield from self._named_in_errors(self._read(given, source), source.name)
+            except RobustSketchError as error:
+                if not given.rotated or self.options.strict:
+                    raise
+                given.damage = str(error)
+                self._note(f"{error}; the rest of that rotated copy is left out")
+
+    def _named_in_errors(self, batches: Batches, name: str) -> Batches:
+        try:
+            yield from batches
+        except RobustSketchError as error:
+            if isinstance(error, UsageError) and len(self.inputs) == 1:
+                raise
+            raise type(error)(f"{name}{', ' if str(error).startswith('line ') else ': '}{error}") from None
 
     def _read(self, given: Input, source: Source) -> Batches:
         settings, place = self._settings, given.place

@@ -50,6 +50,8 @@ class Source:
         self.name = display_name(path)
         self.bytes_read = 0
         self.anchor = b""
+        # Whether it is known to be no archive, even if its first line looks like one.
+        self.plain = False
         try:
             # Without O_NONBLOCK, opening a named pipe would wait for its writer and miss Ctrl-C.
             self.fd = os.dup(0) if path == STANDARD_INPUT else os.open(path, os.O_RDONLY | os.O_NONBLOCK)

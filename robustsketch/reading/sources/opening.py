@@ -51,13 +51,14 @@ def _first_bytes(stream: ByteStream, give_up: Callable[[bytes], bool]) -> Genera
 def _unpack(
     stream: ByteStream, give_up: Callable[[bytes], bool]
 ) -> Generator[None, None, tuple[ByteStream, bytes, bool]]:
+    plain = isinstance(stream, Source) and stream.plain
     for _ in range(_MOST_LAYERS + 1):
         start, complete = yield from _first_bytes(stream, give_up)
         if isinstance(stream, Source) and stream.regular and not complete:
             stream.seek(stream.position - len(start))
         else:
             stream = _Rewound(start, stream)
-        if (codec := codec_of(start)) is None:
+        if plain or (codec := codec_of(start)) is None:
             return stream, start, complete
         stream = Decompressed(stream, codec)
     raise DataError(f"it is compressed more times over than the limit of {_MOST_LAYERS}")
@@ -87,7 +88,7 @@ def open_text(
 
 
 def is_archive(source: Source) -> bool:
-    return codec_of(os.pread(source.fd, 16, 0)) is not None
+    return not source.plain and codec_of(os.pread(source.fd, 16, 0)) is not None
 
 
 def is_archive_file(path: str) -> bool:

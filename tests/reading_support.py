@@ -148,6 +148,8 @@ LAYOUTS = {
     "fields": (Layout("fields", comments="evident"), ["1", "2", "4", "-1", "-3"]),
     "csv": (table(","), ["a", "b", "c", "-1"]),
     "headerless": (table(";", names=(), header=""), ["1", "2", "3", "4", "-1", "-3"]),
+    "guarded": (table(",", guarded=True, numeric=0b101), ["a", "b", "c"]),
+    "guarded-text": (table("\t", guarded=True), ["a", "b", "c"]),
     "padded": (table("|", padded=True), ["a", "b", "c"]),
     "spaces": (table(" "), ["a", "b", "c"]),
     "tsv": (table("\t"), ["a", "b", "c"]),

@@ -10,10 +10,10 @@ from robustsketch.cli.terminal import console
 from robustsketch.cli.terminal.display import Display
 from robustsketch.cli.terminal.interrupts import Interrupts
 from robustsketch.cli.terminal.progress import Progress
+from robustsketch.engine.job import Result
 from robustsketch.reading.notes import Explanation
 from robustsketch.reading.tally import Tally
 from robustsketch.reports.report import Report
-from robustsketch.state.state import State
 from robustsketch.text import plural
 
 
@@ -35,7 +35,8 @@ class Reporter:
         self.progress = Progress(quiet=stream.quiet, bar=self.every is None, explain=stream.explain)
         self.note, self.verdict = self.progress.note, checks.HOLDS
 
-    def report(self, state: State, last: bool) -> None:
+    def report(self, result: Result) -> None:
+        state, last = result.state, result.last
         self.progress.close()
         note, tally, interrupted = self.note, state.tally, self.stop.is_set()
         context = Context(state.provenance.schema, self.output, note, state.seeded, interrupted)
@@ -56,12 +57,14 @@ class Reporter:
         elif self.every is None and not self.stream.reset:
             note("the input has no records")
         report.plot = report.plot if self.question.plot else None
-        self.verdict, alerts = self._check(state, report)
+        self.verdict, alerts = self._check(
+            result._replace(doubts=[*result.doubts, *["the reading was interrupted"] * interrupted]), report
+        )
         try:
             self.display.show(report, last=last)
         except console.OutputClosed:
             # A script that reads only the first line still wants its alert.
-            if not (last and self.question.checks):
+            if not (last and self.question.alert.checks):
                 raise
         for alert in alerts if not self.stream.quiet else ():
             console.tell(alert)
@@ -69,10 +72,13 @@ class Reporter:
         for line in report.footer if report.raw and last and console.is_terminal(2) else ():
             note(line)
 
-    def _check(self, state: State, report: Report) -> tuple[str, list[str]]:
-        question, schema = self.question, state.provenance.schema
-        judged = [(check, *check.judge(question.intervals(state.summary, check, schema))) for check in question.checks]
-        if judged:
-            report.facts["checks"] = [{"check": check.text, "result": result} for check, result, _ in judged]
-        alerts = [f"check {check.text} is {result}: {why}" for check, result, why in judged if result != checks.HOLDS]
-        return checks.worst(result for _, result, _ in judged), alerts
+    def _check(self, result: Result, report: Report) -> tuple[str, list[str]]:
+        alert, state, alerts = self.question.alert, result.state, []
+        for check in alert.checks:
+            judged = check.judge(self.question.intervals(state.summary, check, state.provenance.schema))
+            verdict, reason = alert.settle(judged, result)
+            report.facts.setdefault("checks", []).append(entry := {"check": check.text, "result": verdict})
+            if verdict != checks.HOLDS:
+                entry["reason"] = reason
+                alerts.append(f"check {check.text} is {verdict}: {reason}")
+        return checks.worst(entry["result"] for entry in report.facts.get("checks", ())), alerts

@@ -13,7 +13,7 @@ from robustsketch.cli.reporter import Reporter
 from robustsketch.cli.terminal import console
 from robustsketch.cli.terminal.interrupts import Interrupts
 from robustsketch.engine import run as engine
-from robustsketch.engine.job import Job, Listener
+from robustsketch.engine.job import Job, Listener, Result
 from robustsketch.errors import DataError
 from robustsketch.reading.notes import Explanation, Note
 from robustsketch.reading.reader import check_options
@@ -31,7 +31,7 @@ def run(question: Question[Any], stream: StreamOptions) -> int:
         held.callback(reporter.progress.close)
         job = _job(question, stream)
         if stream.load:
-            reporter.report(_load(question, job, stream.load, reporter.note), last=True)
+            reporter.report(Result(_load(question, job, stream.load, reporter.note)))
         else:
             if stream.state:
                 held.enter_context(files.lock(stream.state, stream.lock_timeout, interrupts.stop.is_set))
@@ -44,7 +44,8 @@ def run(question: Question[Any], stream: StreamOptions) -> int:
 
 
 def _job(question: Question[Any], stream: StreamOptions, saved: State | None = None) -> Job:
-    options = replace(stream.input_options, skim=bool((question.sizing or {}).get("_skim")))
+    skim, guarded = (question.sizing or {}).get("_skim"), stream.state or stream.every or question.alert.checks
+    options = replace(stream.input_options, skim=bool(skim), guarded=bool(guarded))
     check_options(options)
     return Job(
         stream.files or [STANDARD_INPUT],

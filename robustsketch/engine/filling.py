@@ -49,6 +49,9 @@ class Filled:
     inputs: list[Input]
     unseen: dict[str, str]
     notes: list[str]
+    # The fields that the first new records lack, and what is held up or could not be read.
+    lacking: dict[str, str]
+    doubts: list[str]
     # The layout of a table that has a header and no records.
     header_only: Layout | None = None
 
@@ -64,7 +67,15 @@ class Filled:
         except DataError as error:
             raise DataError(f"the files cannot be summarised together: {error}") from None
         unseen = {field: message for field, message in self.unseen.items() if field in other.unseen}
-        return Filled(state, self.tally + other.tally, self.inputs + other.inputs, unseen, self.notes + other.notes)
+        return Filled(
+            state,
+            self.tally + other.tally,
+            self.inputs + other.inputs,
+            unseen,
+            self.notes + other.notes,
+            self.lacking | other.lacking,
+            self.doubts + other.doubts,
+        )
 
 
 class Filler:
@@ -121,9 +132,17 @@ class Filler:
     def filled(self, notes: Sequence[str] = ()) -> Filled:
         reader, provenance = self.reader, self._provenance
         state = self._state or State(self._task.job.empty_summary(provenance.schema))
+        doubts = [*reader.waiting.values(), *(given.damage for given in reader.inputs if given.damage)]
         state.provenance = replace(provenance, tally=provenance.tally + (reader.tally - self._forgotten))
         return Filled(
-            state, reader.tally, list(reader.inputs), reader.binder.unseen, list(notes), reader.binder.header_only
+            state,
+            reader.tally,
+            list(reader.inputs),
+            reader.binder.unseen,
+            list(notes),
+            reader.binder.lacking,
+            doubts,
+            reader.binder.header_only,
         )
 
     def reset(self) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from robustsketch.reading.notes import Note
 from robustsketch.reading.request import InputOptions, Request
 from robustsketch.reading.schema import Schema
-from robustsketch.state.state import Provenance
+from robustsketch.state.state import Provenance, State
 from robustsketch.structs import frozen_struct
 from robustsketch.summaries.sample.sizing import SizingOptions
 from robustsketch.summaries.summary import Summary
@@ -47,6 +47,18 @@ class Job:
         """Until an input has shown the fields, they are taken to be those that were named."""
         named = Schema(list(self.request.numbers), list(self.request.keys))
         return self.new_summary(schema if schema.layout else named, **self.sizing or {})
+
+
+class Result(NamedTuple):
+    """A state to report on. `new` counts the records since the last report, and is None if nothing was to be read.
+
+    Each of the `doubts` is a reason why the state may not show all that has happened.
+    """
+
+    state: State
+    last: bool = True
+    new: int | None = None
+    doubts: Sequence[str] = ()
 
 
 class Listener(NamedTuple):

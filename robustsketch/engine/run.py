@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from robustsketch.engine.filling import Filled, Filler, Task
 from robustsketch.engine.fleet import Fleet
-from robustsketch.engine.job import Every, Job, Listener
+from robustsketch.engine.job import Every, Job, Listener, Result
 from robustsketch.engine.local import Local
 from robustsketch.engine.planner import Plan, make_plan
 from robustsketch.engine.previews import count_usable, find_fields
@@ -29,8 +29,7 @@ from robustsketch.summaries.sample.sizing import Sizing
 from robustsketch.summaries.sample.summary import SampleSummary
 from robustsketch.text import byte_size
 
-# Takes a state, and whether it is the run's last.
-Report = Callable[[State, bool], None]
+Report = Callable[[Result], None]
 
 
 def run(job: Job, saved: State | None, listener: Listener, report: Report) -> None:
@@ -52,6 +51,7 @@ class _Run:
         self.job, self.saved, self.listener, self.report = job, saved, listener, report
         self.known = saved.provenance if saved else job.provenance()
         self.unread: Unread | None = None
+        self.reported = Tally()
 
     def carry_out(self, executor: Local | Fleet) -> None:
         job, note = self.job, self.listener.note
@@ -136,8 +136,10 @@ class _Run:
         absent = [message for field, message in filled.unseen.items() if field in schema.numbers]
         if absent and filled.tally.used and not (excused or options.skim):
             raise UsageError(absent[0])
+        if excused and filled.tally.missing and not filled.tally.used:
+            review.note_unseen(filled.lacking, note)
         overall = filled.state.tally if options.skim else filled.tally
-        review.conclude(filled.tally, overall, None if excused else filled.unseen, note)
+        review.conclude(filled.tally, overall, None if excused else filled.unseen, note, options.guarded)
         if options.unit and schema.units and options.unit not in schema.units:
             note(f"--unit {options.unit} changed nothing: it converts values that carry a unit")
 
@@ -154,7 +156,12 @@ class _Run:
         self._save(filled)
         provenance = filled.state.provenance
         schema = replace(provenance.schema, layout=provenance.schema.layout or filled.header_only)
-        self.report(replace(filled.state, provenance=replace(provenance, schema=schema)), last)
+        new, self.reported = filled.tally - self.reported, replace(filled.tally)
+        doubts = [*(self.unread.doubts if self.unread else ()), *filled.doubts]
+        doubts += review.doubts(new, filled.lacking, self.job.request)
+        self.report(
+            Result(replace(filled.state, provenance=replace(provenance, schema=schema)), last, new.records, doubts)
+        )
         if self.job.reset and self.job.state_path:
             emptied = State(self.job.empty_summary(provenance.schema), replace(provenance, tally=Tally()))
             self._save(replace(filled, state=emptied))

@@ -5,7 +5,7 @@ from robustsketch.arrays import Packed
 _Scan = tuple[int, int, int, int, int, int, bool]
 
 def compile_spec(
-    shape: tuple[int, int, bool, bool, int, int, int, int],
+    shape: tuple[int, int, bool, bool, int, int, int, int, int, int],
     limits: tuple[int, int],
     all_needed: bool,
     cells: list[tuple[int, bytes]],

@@ -5,10 +5,13 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from fractions import Fraction
 
+from robustsketch.arrays import Floats
 from robustsketch.bounds.lemma import as_written
 from robustsketch.errors import UsageError
 from robustsketch.summaries.sample.numeric import NumericSample
 from robustsketch.summaries.sample.ranked import Ranked
+
+End = float | None
 
 
 @dataclass(frozen=True)
@@ -37,24 +40,30 @@ def quantile(summary: NumericSample, q: float | Fraction, field: int, group: str
         raise UsageError(f"a quantile must be from 0 to 1, not {q}")
     level = as_written(q)
     values = summary.ranked(field, group)
-    extent = summary.extents[field]
-    least, most = (extent.least, extent.most) if extent.size and summary.knows_extents else (None, None)
-    value = _at_level(values, level, interpolate) if len(values) else None
+    least, most = summary.extremes(field)
+    value = at_level(values, level, interpolate) if len(values) else None
     if group is None and level in (0, 1) and summary.knows_extents:
         value = most if level else least
     elif not _holds_all(summary, field, group):
-        # An interpolated value lies between two neighbours, each within one rank of q.
-        slack = 1 / max(len(values), 1) if interpolate else 0
-        part = _part(summary, field, group)
-        first = summary.lemma.quantile_places(max(float(level) - slack, 0), part)[0]
-        last = summary.lemma.quantile_places(min(float(level) + slack, 1), part)[1]
+        first, last = places_of(summary, level, len(values), _part(summary, field, group), interpolate)
         low = values[first - 1] if first >= 1 else least
         high = values[last - 1] if last <= len(values) else most
-        if value is not None and level in (0, 1):
-            # The true extreme is at least as extreme as the sampled one.
-            low, high = (value, high) if level else (low, value)
         return Quantile(float(level), value, low, high)
     return Quantile(float(level), value, value, value)
+
+
+def places_of(
+    summary: NumericSample, level: Fraction, size: int, part: int | None, interpolate: bool
+) -> tuple[int, int]:
+    """The places from 1, among `size` sorted values of the sample, between which the quantile lies."""
+    if summary.lemma.exact:
+        return (max(math.ceil(level * size), 1),) * 2
+    # An interpolated value lies between two neighbours, each within one rank of q.
+    slack = 1 / max(size, 1) if interpolate else 0
+    # The true extreme is at least as extreme as the sampled one.
+    first = size if level == 1 else summary.lemma.quantile_places(max(float(level) - slack, 0), part)[0]
+    last = 1 if level == 0 else summary.lemma.quantile_places(min(float(level) + slack, 1), part)[1]
+    return first, last
 
 
 def rank(summary: NumericSample, value: float, field: int, group: str | None) -> Rank:
@@ -85,9 +94,9 @@ def _holds_all(summary: NumericSample, field: int, group: str | None) -> bool:
     )
 
 
-def _at_level(values: Ranked, level: Fraction, interpolate: bool) -> float:
+def at_level(values: Ranked | Floats, level: Fraction, interpolate: bool) -> float:
     if not interpolate:
-        return values[max(math.ceil(level * len(values)), 1) - 1]
+        return float(values[max(math.ceil(level * len(values)), 1) - 1])
     place = level * (len(values) - 1)
     below, above = Fraction(values[math.floor(place)]), Fraction(values[math.ceil(place)])
     return float(below + (above - below) * (place - math.floor(place)))

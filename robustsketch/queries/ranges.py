@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from itertools import pairwise, product
 
-from robustsketch.arrays import Floats, np
+from robustsketch.arrays import Floats, Ints, np
 from robustsketch.bounds.lemma import Count
 from robustsketch.errors import UsageError
 from robustsketch.queries.shapes import Shape, inside
 from robustsketch.summaries.sample.numeric import NumericSample
 
 MOST_BINS = 100_000
+Edges = tuple[tuple[float, float], ...]
 
 
 @dataclass(frozen=True)
@@ -23,24 +24,33 @@ def count(summary: NumericSample, shape: Shape, group: str | None) -> Count:
     """With a group, only its records are counted, and `share` is of them."""
     if shape.dims != summary.width:
         raise UsageError(f"the range has {shape.dims} dimensions and the records have {summary.width}")
-    columns = [np.asarray(summary.column(axis, group)) for axis in range(summary.width)]
-    return summary.lemma.count(int(np.count_nonzero(inside(shape, columns))), len(columns[0]))
+    points = columns(summary, group)
+    return summary.lemma.count(int(np.count_nonzero(inside(shape, points))), len(points[0]))
+
+
+def columns(summary: NumericSample, group: str | None = None) -> list[Floats]:
+    return [np.asarray(summary.column(axis, group)) for axis in range(summary.width)]
+
+
+def binned(summary: NumericSample, bins: int, log: bool, group: str | None) -> tuple[list[Edges], Ints]:
+    """The bins, and for each sampled record the one that it is in."""
+    check_bins(bins, summary.width)
+    if not summary.extents[0].size:
+        return [], np.empty(0, dtype=np.int64)
+    edges = [_edges(summary, axis, bins, log) for axis in range(summary.width)]
+    places = [
+        each[1:-1].searchsorted(column, side="right")
+        for each, column in zip(edges, columns(summary, group), strict=True)
+    ]
+    cells = list(product(*(pairwise(each.tolist()) for each in edges)))
+    return cells, np.asarray(np.ravel_multi_index(places, [len(each) - 1 for each in edges]))
 
 
 def histogram(summary: NumericSample, bins: int, log: bool, group: str | None) -> list[Bin]:
-    check_bins(bins, summary.width)
-    if not summary.extents[0].size:
-        return []
-    edges = [_edges(summary, axis, bins, log) for axis in range(summary.width)]
-    shape = [len(axis_edges) - 1 for axis_edges in edges]
-    places = [
-        edges[axis][1:-1].searchsorted(summary.column(axis, group), side="right") for axis in range(summary.width)
-    ]
-    sampled = np.bincount(np.ravel_multi_index(places, shape), minlength=int(np.prod(shape)))
-    cells = product(*(pairwise(axis_edges.tolist()) for axis_edges in edges))
+    cells, places = binned(summary, bins, log, group)
+    sampled = np.bincount(places, minlength=len(cells)).tolist()
     return [
-        Bin(**vars(summary.lemma.count(count, len(places[0]))), edges=cell)
-        for count, cell in zip(sampled.tolist(), cells, strict=True)
+        Bin(**vars(summary.lemma.count(n, len(places))), edges=cell) for n, cell in zip(sampled, cells, strict=True)
     ]
 
 

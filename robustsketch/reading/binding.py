@@ -8,9 +8,9 @@ from robustsketch.errors import DataError, RobustSketchError
 from robustsketch.native import values
 from robustsketch.reading import review
 from robustsketch.reading.batches import Batch
+from robustsketch.reading.continuing import continued
 from robustsketch.reading.detection.detect import detect
 from robustsketch.reading.detection.head import lines_of
-from robustsketch.reading.detection.tables import Detected
 from robustsketch.reading.formats import format_for
 from robustsketch.reading.formats.base import Format, Layout
 from robustsketch.reading.inputs import Input
@@ -37,6 +37,8 @@ class Binder:
         self.request, self.options, self.schema, self._note = request, options, schema, note
         # For each field that no record has had yet, the message that lists the real ones.
         self.unseen = dict(unseen)
+        # The same, for the first records of the latest input.
+        self.lacking: dict[str, str] = {}
         self.header_only: Layout | None = None
         self._selection: Selection | None = None
         if schema.layout is not None:
@@ -46,13 +48,19 @@ class Binder:
 
     def bind(self, given: Input, name: str, head: bytes, *, whole_input: bool) -> Binding | None:
         """None if the input has no records."""
-        layout, start, notes = Detected(given.place.layout) if given.place.layout else self._detect(head, given.earlier)
+        known = given.place.layout or given.earlier
+        styles = self.schema.styles if known and self.schema.layout else None
+        if known and (given.place.layout or styles is not None):
+            layout, start, notes = continued(known, given.place, head, self.request, self.options)
+        else:
+            layout, start, notes = detect(head, self.request, self.options)
+        layout = replace(layout, guarded=self.options.guarded)
         parser = format_for(layout)
         records = [line.text for line in lines_of(parser, head, start) if _may_be_record(parser, line.text)]
         if self.request.whole == "record":
             self.schema.check_layout(layout)
         if not records and whole_input and OVERLONG not in head:
-            if layout.names and self.request.fields:
+            if layout.names and self.request.fields and styles is None:
                 select(parser, records, self.request, self.options, self._note)
             self.header_only = layout
             return None
@@ -60,10 +68,13 @@ class Binder:
         if request.pick_numbers:
             picked = numeric_fields(parser, records, request, self._note) if records else ("1",)
             request = replace(request, numbers=request.numbers + picked, pick_numbers=False)
-        selection = select(parser, records, request, self.options, self._note, self.schema.kinds, given.place.marks)
+        selection = select(
+            parser, records, request, self.options, self._note, self.schema.kinds, given.place.marks, styles
+        )
         for note in notes:
             self._note(f"{name}: {note}")
         self.request, self._selection = request, selection
+        self.lacking = selection.unseen if records else {}
         self._remember(selection, given, unseen=selection.unseen if records else {})
         if not whole_input:
             review.note_unseen(self.unseen, self._note)
@@ -77,15 +88,6 @@ class Binder:
             schema.layout, schema.coding = selection.format.layout, given.place.coding
             self.unseen = dict(unseen)
         self.unseen = {label: message for label, message in self.unseen.items() if label in unseen}
-
-    def _detect(self, head: bytes, earlier: Layout | None) -> Detected:
-        try:
-            detected = detect(head, self.request, self.options)
-        except DataError:
-            if earlier is None or not _continues(earlier, head):
-                raise
-            return Detected(earlier)
-        return Detected(earlier) if earlier and not detected.layout.names and _continues(earlier, head) else detected
 
     def can_bind(self, given: Input, head: bytes) -> bool:
         """For a live stream: whether these few lines show a record with the wanted fields."""
@@ -102,7 +104,10 @@ class Binder:
         """Takes note of what a batch has shown of the fields."""
         schema, styles = self.schema, [style for _, style in self._selection.numbers] if self._selection else []
         schema.kinds, schema.units = [style.kind for style in styles], [style.unit for style in styles]
-        given.place.marks = [style.mark for style in styles]
+        given.place.marks = [style.evident_mark for style in styles]
+        for style in self._selection.styles if self._selection else ():
+            if style.kind is not None:
+                schema.styles[style.field] = [style.evident_mark, style.kind]
         if self.unseen and batch.size and not self.options.skim:
             columns = zip(schema.numbers, batch.numbers, strict=True)
             for label in [label for label, column in columns if values.extent(column)[0]] + schema.keys:
@@ -114,12 +119,3 @@ def _may_be_record(parser: Format, line: bytes) -> bool:
         return parser.is_record(line)
     except DataError:
         return False  # it is raised again once the line's number is known
-
-
-def _continues(earlier: Layout, head: bytes) -> bool:
-    """Whether these are more rows of a table whose header came before."""
-    if not earlier.names:
-        return False
-    parser = format_for(earlier)
-    widths = [len(row) for row in parser.rows([line.text for line in lines_of(parser, head)])]
-    return 2 * widths.count(earlier.width) > len(widths)

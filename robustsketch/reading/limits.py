@@ -8,3 +8,6 @@ LONGEST_NUMBER = 400
 DEEPEST_JSON = 256
 MOST_FIELDS = 65_536
 MOST_AUTOMATIC_FIELDS = 16
+# Where records may be hostile: how many lines a quoted cell may take, and how long its end is waited for.
+MOST_QUOTED_LINES = 1000
+QUOTE_SECONDS_IN_A_PIPE, QUOTE_SECONDS_IN_A_FILE = 5, 60

@@ -1,6 +1,7 @@
 """Several inputs, one after another, as one stream of batches."""
 
 import os
+import time
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from functools import cached_property
@@ -15,6 +16,7 @@ from robustsketch.reading.detection.head import head_end
 from robustsketch.reading.formats import format_for
 from robustsketch.reading.formats.base import Layout
 from robustsketch.reading.inputs import Input
+from robustsketch.reading.limits import QUOTE_SECONDS_IN_A_FILE, QUOTE_SECONDS_IN_A_PIPE
 from robustsketch.reading.notes import Explanation, Note
 from robustsketch.reading.request import InputOptions, Request
 from robustsketch.reading.scanning.extracts import Extractor
@@ -27,7 +29,7 @@ from robustsketch.reading.selection import Selection
 from robustsketch.reading.sources.blocks import Block, Blocks
 from robustsketch.reading.sources.codings import Coding, known_encoding
 from robustsketch.reading.sources.compression import codec_of
-from robustsketch.reading.sources.files import ByteStream, Source, regular_size
+from robustsketch.reading.sources.files import STANDARD_INPUT, ByteStream, Source, regular_size
 from robustsketch.reading.sources.opening import open_text, text_from
 from robustsketch.reading.tally import Tally
 from robustsketch.reading.values import units
@@ -92,6 +94,9 @@ class Reader:
         self._note = note
         self._settings = settings or ReaderSettings()
         self._sources: list[Source] = []
+        # For each input whose reading is held up by an open quote, a sentence that says so.
+        self.waiting: dict[str, str] = {}
+        self._waiting_since = 0.0
         sizes = [os.fstat(given.source.fd).st_size if given.source else regular_size(given.path) for given in inputs]
         self.total_bytes = None if None in sizes else sum(size or 0 for size in sizes)
 
@@ -144,7 +149,7 @@ class Reader:
         parser.line = place.line + data.count(b"\n", 0, binding.start)
         slot = Slot(parser, blocks.block_bytes)
         slot.block = first._replace(data=first.data[binding.start :])
-        yield from self._parse(given, parser, slot)
+        yield from self._parse(given, source, parser, slot)
         if not first.final:
             extractor = self._extractor(parser) if source.regular and not settings.pause_every else None
             pays = extractor and extractor.fit(slot.block.data, slot.space, blocks.block_bytes)
@@ -152,14 +157,12 @@ class Reader:
                 for slot in slots:
                     if source.replaced:
                         break
-                    yield from self._parse(given, parser, slot)
-        unfinished = parser.unfinished
+                    yield from self._parse(given, source, parser, slot)
         self.binder.observe(Batch(0, [], []), given)  # skimmed records are read only after their batch is handed on
-        given.read_to_end = slot.block.final and not unfinished
+        given.read_to_end = slot.block.final and not parser.unfinished
         self.binder.schema.include_coding(place.coding)
-        if unfinished.count(b"\n") > 1:
-            waiting = plural(unfinished.count(b"\n"), "line")
-            self._note(f"{source.name}, line {parser.line}: a quote is still open, so {waiting} are not read yet")
+        if parser.unfinished.count(b"\n") > 1 and source.name in self.waiting:
+            self._note(self.waiting[source.name])
         if binding.selection.format.layout.names and binding.selection.numbers:
             review.note_total_row(place.tail, source.name, self._note)
 
@@ -187,6 +190,11 @@ class Reader:
 
         if place.offset:
             return text_from(source, place.coding, place.offset, note, text_matters=text_matters)
+        known = self.binder.schema.coding
+        goes_on = given.earlier and source.regular and given.path != STANDARD_INPUT and not self.options.encoding
+        if goes_on and known and not (known.carriage_returns or known.is_wide):
+            # No first line of a known log makes it a binary file, or one in UTF-16.
+            return text_from(source, place.coding, 0, note, text_matters=True)
         stream, place.coding = yield from open_text(
             source, self.options.encoding, note, give_up, text_matters=text_matters
         )
@@ -205,12 +213,15 @@ class Reader:
                 return block._replace(data=memoryview(data))
             yield
 
-    def _parse(self, given: Input, parser: BlockParser, slot: Slot) -> Batches:
+    def _parse(self, given: Input, source: Source, parser: BlockParser, slot: Slot) -> Batches:
         block, pause = slot.block, self._settings.pause_every
         scan, slot.scan = slot.scan if slot.spec is parser.spec or slot.stretch else None, None
-        if not block.data and not block.final:
+        final = (block.final and given.finished) or self._is_overdue(source, parser, block)
+        if not (block.data or block.final or final):
+            self._note_waiting(source, parser)
             yield Batch(0, [], [])
             return
+        self.waiting.pop(source.name, None)
         if block.added_newline and not given.anchor and self._settings.stop.is_set():
             # Ctrl-C has ended the writer too, perhaps in the middle of a line.
             whole = bytes(block.data).rfind(b"\n", 0, -1) + 1
@@ -221,7 +232,7 @@ class Reader:
         while start < len(block.data):
             limit = min(pause - self.tally.records % pause, NO_LIMIT) if pause else NO_LIMIT
             if scan is None or scan.rows + scan.missing + scan.filtered > limit:
-                scan = parser.scan(block.data, start, block.final and given.finished, slot.space, limit)
+                scan = parser.scan(block.data, start, final, slot.space, limit)
             if scan.stop == start:
                 break
             batch = parser.settle(block.data, scan, slot.space)
@@ -229,4 +240,20 @@ class Reader:
             self.binder.observe(batch, given)
             yield self._thinning.survivors(batch) if batch.size and not batch.thinned and self._thinning else batch
             start, scan = scan.stop, None
+        if start or not parser.unfinished:
+            self._waiting_since = time.monotonic()
         parser.unfinished = bytes(block.data[start:])
+        if block.final:
+            self._note_waiting(source, parser)
+
+    def _is_overdue(self, source: Source, parser: BlockParser, block: Block) -> bool:
+        """Whether the end of a quoted cell, if one is open, is not to be waited for any longer."""
+        if source.regular:
+            return block.final and time.time() - os.fstat(source.fd).st_mtime > QUOTE_SECONDS_IN_A_FILE
+        waited = time.monotonic() - self._waiting_since
+        return self._settings.live and bool(parser.unfinished) and waited > QUOTE_SECONDS_IN_A_PIPE
+
+    def _note_waiting(self, source: Source, parser: BlockParser) -> None:
+        if lines := parser.unfinished.count(b"\n"):
+            unread = f"{plural(lines, 'line')} {'is' if lines == 1 else 'are'} not read yet"
+            self.waiting[source.name] = f"{source.name}, line {parser.line}: a quote is still open, so {unread}"

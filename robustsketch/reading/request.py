@@ -51,7 +51,8 @@ class Request:
 
     With `pick_numbers`, the other numeric fields of the first records follow `numbers`: `number_count` of them, or
     no more than `most_numbers`, if either is set.
-    A record must have every number if `all_needed`, and otherwise any one.
+    A record must have every number if `all_needed`, and otherwise any one. A guarded run takes a record with a
+    number outside the `limits` for malformed.
     """
 
     numbers: tuple[str, ...] = ()
@@ -64,6 +65,7 @@ class Request:
     most_numbers: int | None = None
     all_needed: bool = True
     prefers_columns: bool = False
+    limits: tuple[float, float] | None = None
     # Names that mark a row as the header, where fields go by position and all are text.
     likely_names: tuple[str, ...] = ()
 
@@ -92,7 +94,10 @@ class Request:
 
 @frozen_struct
 class InputOptions:
-    """None means that it is to be detected."""
+    """None means that it is to be detected.
+
+    A `guarded` run is one that nobody watches, such as an alert. There, no line may cost another or end the run.
+    """
 
     format: FormatName = "auto"
     regex: str | None = None
@@ -103,6 +108,7 @@ class InputOptions:
     unit: str | None = None
     strict: bool = False
     skim: bool = False
+    guarded: bool = False
 
     def __post_init__(self) -> None:
         if self.strict and self.skim:

@@ -13,6 +13,7 @@ class Schema:
     """The fields that the input turned out to have. `asked` and `asked_keys` are how they were named.
 
     `layout` and `coding` are for writing records out again. `coding` is None where the inputs' differ.
+    `styles` has the decimal mark and the kind of unit of each field that was read as a number, in a filter too.
     """
 
     numbers: list[str] = field(default_factory=list)
@@ -23,6 +24,7 @@ class Schema:
     units: list[str | None] = field(default_factory=list)
     layout: Layout | None = None
     coding: Coding | None = None
+    styles: dict[str, list[str | None]] = field(default_factory=dict)
 
     def unit(self, index: int) -> str | None:
         return self.units[index] if index < len(self.units) else None

@@ -1,6 +1,6 @@
 """Tying a request to one input: which cells are wanted, and how each is read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import field
 from functools import cache
 
@@ -9,7 +9,7 @@ from robustsketch.reading.detection.headers import is_word
 from robustsketch.reading.fields import Field, resolve, unknown_field
 from robustsketch.reading.filters.conditions import Filter, quantity
 from robustsketch.reading.formats.base import Cell, Format, Locator, Malformed, Unmatched
-from robustsketch.reading.limits import MOST_AUTOMATIC_FIELDS
+from robustsketch.reading.limits import MOST_AUTOMATIC_FIELDS, MOST_FIELDS
 from robustsketch.reading.notes import Note
 from robustsketch.reading.request import InputOptions, Request
 from robustsketch.reading.values.numbers import NumberStyle, evident_mark, spellings_of
@@ -113,10 +113,12 @@ def select(
     note: Note,
     kinds: Sequence[str | None] = (),
     marks: Sequence[str | None] = (),
+    styles: Mapping[str, Sequence[str | None]] | None = None,
 ) -> Selection:
     """`kinds` are the kinds of unit that earlier inputs have given the numeric fields.
 
-    `marks` are the decimal marks that an earlier part of this input has given them.
+    `marks` are the decimal marks that an earlier part of this input has given them. `styles` are the schema's, if
+    the input goes on with a known log. Its records then decide nothing that is known, and cannot end the run.
     """
     selection = Selection(parser, request)
     all_names = cache(lambda: parser.field_names(records))
@@ -124,7 +126,12 @@ def select(
 
     def find(name: str, *, as_written: bool) -> tuple[Field, int]:
         names = first_names if name in first_names else all_names()
-        found = resolve(name, parser, names)
+        try:
+            found = resolve(name, parser, names)
+        except UsageError:
+            if styles is None:
+                raise
+            found = Field(name, parser.locator(MOST_FIELDS, name), seen=False)  # no record has a cell there
         if not found.seen:
             selection.unseen[found.label] = unknown_field(name, names)
         return found, selection.cell_for(found.locator._replace(as_written=as_written))
@@ -136,9 +143,14 @@ def select(
 
     def style_for(found: Field, kind: str | None = None, mark: str | None = None) -> NumberStyle:
         style = NumberStyle(found.label, options.unit, note)
-        style.kind = kind
+        known_mark, known_kind = (styles or {}).get(style.field, (None, None))
+        style.kind, mark = known_kind if kind is None else kind, options.decimal_mark or mark or known_mark
         cells = _columns(parser, records, [found.locator])[0]
-        style.settle(cells, options.decimal_mark or mark, mark_of_other_fields, parser.layout.delimiter == ";")
+        style.settle(
+            cells, mark if styles is None else mark or ".", mark_of_other_fields, parser.layout.delimiter == ";"
+        )
+        if (styles is not None and mark is None) or (options.guarded and style.mark is None):
+            style.assume_point()
         return style
 
     for index, name in enumerate(request.numbers):

@@ -2,7 +2,7 @@
 
 from robustsketch.structs import struct
 
-_COUNTS = ("used", "missing", "malformed", "filtered", "bad_cells")
+_COUNTS = ("used", "missing", "malformed", "filtered", "bad_cells", "other_headers")
 
 
 @struct
@@ -14,6 +14,8 @@ class Tally:
     malformed: int = 0
     filtered: int = 0
     bad_cells: int = 0
+    # The malformed records that looked like a header with other columns.
+    other_headers: int = 0
     first_malformed: str | None = None
     first_bad_cell: str | None = None
 

@@ -14,6 +14,7 @@ from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.report import Report, Table
 from robustsketch.summaries.coresets.clustering import ClusterCoreset
+from robustsketch.summaries.coresets.rows import LARGEST_VALUE
 
 _COSTS = {"means": "sum of squared distances", "median": "sum of distances", "center": "largest distance"}
 
@@ -66,5 +67,10 @@ def command(
     """
     stream.refuse_to_overwrite("--coreset", coreset)
     options = {"clusters": clusters, "objective": objective, "epsilon": epsilon, "seed": seed}
-    request = Request(stream.fields, pick_numbers=not stream.fields, prefers_columns=not stream.fields)
+    request = Request(
+        stream.fields,
+        pick_numbers=not stream.fields,
+        prefers_columns=not stream.fields,
+        limits=(-LARGEST_VALUE, LARGEST_VALUE),
+    )
     return run(ClusterQuestion(request, options, coreset), stream)

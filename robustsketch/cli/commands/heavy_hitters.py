@@ -5,12 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Annotated, Any
 
-from robustsketch.cli.options.common import SIZING, Checks, Plot, count_option, option
+from robustsketch.cli.options.common import SIZING, Plot, count_option, option
 from robustsketch.cli.options.sampling import SamplingOptions
 from robustsketch.cli.options.stream import StreamOptions
 from robustsketch.cli.options.values import exact_share
 from robustsketch.cli.questions import counts
-from robustsketch.cli.questions.checks import Check, Interval
+from robustsketch.cli.questions.checks import Alert, AlertOptions, Check, Intervals
 from robustsketch.cli.questions.question import Context, require_same
 from robustsketch.cli.questions.sampled import SampledQuestion
 from robustsketch.cli.run import run
@@ -31,7 +31,7 @@ class HeavyHittersQuestion(SampledQuestion[KeySample]):
     asked_threshold: Fraction | None
     top: int | None
     plot: bool = False
-    checks: tuple[Check, ...] = ()
+    alert: Alert = Alert()
 
     @property
     def threshold(self) -> Fraction:
@@ -50,7 +50,7 @@ class HeavyHittersQuestion(SampledQuestion[KeySample]):
             super().inherit(saved, adding=adding)
             self.sampling = replace(self.sampling, epsilon=epsilon)
 
-    def intervals(self, summary: KeySample, check: Check, schema: Schema) -> Iterable[Interval]:
+    def intervals(self, summary: KeySample, check: Check, schema: Schema) -> Iterable[Intervals]:
         lemma = summary.lemma
         # With no key listed, the largest one decides.
         hitters = (
@@ -58,11 +58,11 @@ class HeavyHittersQuestion(SampledQuestion[KeySample]):
             if self.top
             else heavy_hitters.hitters(summary) or heavy_hitters.top(summary, 1)
         )
-        for hitter in hitters:
-            key = hitter.key if isinstance(hitter.key, str) else " ".join(hitter.key)
-            yield counts.interval(check, quote(key), hitter, lemma.everything)
-        if not hitters:
-            yield counts.interval(check, "any key", lemma.count(0), lemma.everything)
+        names = [quote(each.key if isinstance(each.key, str) else " ".join(each.key)) for each in hitters]
+        yield counts.intervals(check, names.__getitem__, [(hitter, lemma.everything) for hitter in hitters])
+        if not (hitters and (self.top or is_complete(summary))):
+            name = "a key that the sample may have missed" if hitters else "any key"
+            yield counts.intervals(check, lambda _: name, [(lemma.count(0), lemma.everything)])
 
     def new_summary(self, schema: Schema, **sizing: Any) -> KeySample:
         return KeySample(threshold=self.threshold, fields=len(schema.keys) or 1, **sizing)
@@ -105,11 +105,11 @@ class HeavyHittersQuestion(SampledQuestion[KeySample]):
 def command(
     stream: StreamOptions,
     sampling: SamplingOptions,
+    alerting: AlertOptions,
     threshold: Annotated[
         str | None, option("--threshold", help="List the keys with this share or more. Default: 0.01.", metavar="A")
     ] = None,
     top: Annotated[int | None, count_option("--top", help="List the N largest, whatever the threshold.")] = None,
-    check: Checks = None,
     plot: Plot = False,
     epsilon: Annotated[
         float | None,
@@ -126,9 +126,9 @@ def command(
 
     Several fields make one key. With no -f, whole lines are counted. The default --bound is sharp.
     """
-    share, checks = None if threshold is None else exact_share(threshold), counts.parse_checks(check)
+    share, alert = None if threshold is None else exact_share(threshold), counts.alert(alerting)
     if threshold is not None and not share:
         raise UsageError(f"--threshold must be above 0 and at most 1, as in 0.02 or 2%, not {quote(threshold)}")
     if top == 0:
         raise UsageError("--top must be 1 or more")
-    return run(HeavyHittersQuestion(stream.key_request, sampling, share, top, plot, checks), stream)
+    return run(HeavyHittersQuestion(stream.key_request, sampling, share, top, plot, alert), stream)

@@ -14,6 +14,7 @@ from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.report import Report, Table, Verbatim
 from robustsketch.summaries.coresets.low_rank import LowRankCoreset
+from robustsketch.summaries.coresets.rows import LARGEST_VALUE
 
 
 class LowRankQuestion(ModelQuestion[LowRankCoreset]):
@@ -68,5 +69,10 @@ def command(
     """
     stream.refuse_to_overwrite("--coreset", coreset)
     options = {"rank": rank, "center": center, "epsilon": epsilon, "seed": seed}
-    request = Request(stream.fields, pick_numbers=not stream.fields, prefers_columns=not stream.fields)
+    request = Request(
+        stream.fields,
+        pick_numbers=not stream.fields,
+        prefers_columns=not stream.fields,
+        limits=(-LARGEST_VALUE, LARGEST_VALUE),
+    )
     return run(LowRankQuestion(request, options, coreset), stream)

@@ -2,23 +2,24 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import partial
 from itertools import chain
 from typing import Annotated, Any
 
 from robustsketch.arrays import np
 from robustsketch.bounds.lemma import Count
-from robustsketch.cli.options.common import Checks, Plot, option
+from robustsketch.cli.options.common import Plot, option
 from robustsketch.cli.options.sampling import SamplingOptions
 from robustsketch.cli.options.stream import StreamOptions
 from robustsketch.cli.options.values import exact_share, finite_number, split_commas
-from robustsketch.cli.questions.checks import Check, Interval
-from robustsketch.cli.questions.grouping import Grouping
+from robustsketch.cli.questions.checks import Alert, AlertOptions, Check, Intervals
+from robustsketch.cli.questions.grouping import MISSED_GROUP, Grouping, subject
 from robustsketch.cli.questions.question import Context
 from robustsketch.cli.questions.sampled import SampledQuestion, margin
 from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
 from robustsketch.queries import quantiles
-from robustsketch.queries.groups import group_sizes
+from robustsketch.queries.groups import quantiles_by_group
 from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.cells import plain, rounded_share
@@ -53,7 +54,7 @@ class QuantilesQuestion(SampledQuestion[QuantileSample]):
     interpolate: bool
     grouping: Grouping
     plot: bool = False
-    checks: tuple[Check, ...] = ()
+    alert: Alert = Alert()
 
     def new_summary(self, schema: Schema, **sizing: Any) -> QuantileSample:
         return QuantileSample(fields=len(schema.numbers) or 1, grouped=bool(schema.keys), **sizing)
@@ -63,19 +64,23 @@ class QuantilesQuestion(SampledQuestion[QuantileSample]):
             return "every interval holds"
         return f"every interval holds and ranks are within {margin(summary.info.epsilon)}"
 
-    def intervals(self, summary: QuantileSample, check: Check, schema: Schema) -> Iterable[Interval]:
+    def intervals(self, summary: QuantileSample, check: Check, schema: Schema) -> Iterable[Intervals]:
         fields = [field for field, name in enumerate(schema.numbers) if check.field in (None, name)]
         if schema.numbers and not fields:
             raise UsageError(f"--check {quote(check.text)} names no field of this run: {listing(schema.numbers)}")
+        level = parse_level(check.measure)
         for field in fields if summary.seen else ():
-            for group in group_sizes(summary) if summary.grouped else [None]:
-                answer = quantiles.quantile(summary, parse_level(check.measure), field, group, self.interpolate)
-                subject = f"{check.measure} of {schema.label(field)}" + (
-                    "" if group is None else f" for {quote(group)}"
-                )
-                # A group that is known to lack the field has nothing to check.
+            what, unit = f"{check.measure} of {schema.label(field)}", schema.unit(field)
+            if not summary.grouped:
+                answer = quantiles.quantile(summary, level, field, None, self.interpolate)
+                # A field that is known to have no value has nothing to check.
                 if answer.value is not None or not summary.info.exact:
-                    yield Interval(subject, answer.low, answer.high, schema.unit(field))
+                    yield Intervals.one(what, answer.low, answer.high, unit)
+                continue
+            places, lows, highs = quantiles_by_group(summary, level, field, self.interpolate)
+            yield Intervals(partial(subject, what, summary), lows, highs, unit, places)
+            if not summary.info.exact:
+                yield Intervals.one(f"{what} for {MISSED_GROUP}", *summary.extremes(field), unit)
 
     def _rows(self, summary: QuantileSample, schema: Schema, field: int, group: str | None) -> list[Row]:
         answers = [
@@ -109,8 +114,8 @@ class QuantilesQuestion(SampledQuestion[QuantileSample]):
         )
         if context.output == "table" and rows:
             report.table = _table_by_group(answers, groups, schema) if summary.grouped else _table(answers, schema)
-        if partial := [f"{schema.numbers[i]} in {count:,}" for i, count in counts.items() if summary.lacks(i)]:
-            report.footer.append(f"Not in every record: {', '.join(partial)}.")
+        if lacking := [f"{schema.numbers[i]} in {count:,}" for i, count in counts.items() if summary.lacks(i)]:
+            report.footer.append(f"Not in every record: {', '.join(lacking)}.")
         return self.grouping.finish(report, summary, len(groups), context.output, context.note)
 
 
@@ -153,6 +158,7 @@ def _plot(summary: QuantileSample, schema: Schema, parts: list[tuple[str | None,
 def command(
     stream: StreamOptions,
     sampling: SamplingOptions,
+    alerting: AlertOptions,
     grouping: Grouping,
     quantile: Annotated[
         list[str] | None,
@@ -166,7 +172,6 @@ def command(
         bool,
         option("--interpolate", help="Interpolate between values (R's type 7), as NumPy and datamash do."),
     ] = False,
-    check: Checks = None,
     plot: Plot = False,
 ) -> int:
     """Values at ranks, and the rank of a value.
@@ -175,8 +180,8 @@ def command(
     """
     levels = [parse_level(text) for text in split_commas(quantile, "--quantile") or (() if rank else DEFAULT_LEVELS)]
     ranked = [finite_number(text, "--rank") for text in split_commas(rank, "--rank")]
-    checks = tuple(Check.parse(text, "p99<250") for text in check or ())
-    for each in checks:
+    alert = alerting.alert("p99<250")
+    for each in alert.checks:
         parse_level(each.measure)
     request = Request(numbers=stream.fields, keys=grouping.keys, pick_numbers=not stream.fields, all_needed=False)
-    return run(QuantilesQuestion(request, sampling, levels, ranked, interpolate, grouping, plot, checks), stream)
+    return run(QuantilesQuestion(request, sampling, levels, ranked, interpolate, grouping, plot, alert), stream)

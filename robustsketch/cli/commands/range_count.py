@@ -1,22 +1,23 @@
 """`robustsketch range-count`"""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Annotated, Any
 
-from robustsketch.cli.options.common import Checks, Plot, count_option, option
+from robustsketch.cli.options.common import Plot, count_option, option
 from robustsketch.cli.options.sampling import SamplingOptions
 from robustsketch.cli.options.stream import StreamOptions
 from robustsketch.cli.options.values import finite_number
 from robustsketch.cli.questions import counts
-from robustsketch.cli.questions.checks import Check, Interval
-from robustsketch.cli.questions.grouping import Grouping
+from robustsketch.cli.questions.checks import Alert, AlertOptions, Check, Intervals
+from robustsketch.cli.questions.grouping import MISSED_GROUP, Grouping, subject
 from robustsketch.cli.questions.question import Context
 from robustsketch.cli.questions.sampled import SampledQuestion, margin
 from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
-from robustsketch.queries.groups import group_sizes
-from robustsketch.queries.ranges import Bin, check_bins, count, histogram
-from robustsketch.queries.shapes import Ball, Box, HalfSpace, Shape
+from robustsketch.queries.groups import counts_by_group
+from robustsketch.queries.ranges import Bin, binned, check_bins, columns, count, histogram
+from robustsketch.queries.shapes import Ball, Box, HalfSpace, Shape, inside
 from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.cells import plain
@@ -64,7 +65,7 @@ class RangeCountQuestion(SampledQuestion[RangeSample]):
     log: bool
     grouping: Grouping
     plot: bool = False
-    checks: tuple[Check, ...] = ()
+    alert: Alert = Alert()
 
     def new_summary(self, schema: Schema, **sizing: Any) -> RangeSample:
         return RangeSample(
@@ -74,16 +75,18 @@ class RangeCountQuestion(SampledQuestion[RangeSample]):
     def promise(self, summary: RangeSample) -> str:
         return f"every interval holds and counts are within {margin(summary.info.epsilon)} of all records"
 
-    def intervals(self, summary: RangeSample, check: Check, schema: Schema) -> Iterable[Interval]:
-        for group, whole in (
-            group_sizes(summary).items() if summary.grouped and summary.seen else [(None, summary.lemma.everything)]
-        ):
-            suffix = "" if group is None else f" for {quote(group)}"
-            for name, shape in self.shapes:
-                yield counts.interval(check, name + suffix, count(summary, shape, group), whole)
-            for bins in self.bins:
-                for cell in histogram(summary, bins, self.log, group):
-                    yield counts.interval(check, f"the bin from {plain(cell.edges[0][0])}{suffix}", cell, whole)
+    def intervals(self, summary: RangeSample, check: Check, schema: Schema) -> Iterable[Intervals]:
+        lemma, grouped = summary.lemma, summary.grouped and summary.seen > 0
+        asked = [(name, inside(shape, columns(summary))) for name, shape in self.shapes]
+        for bins in self.bins:
+            cells, places = binned(summary, bins, self.log, None)
+            asked += [(f"the bin from {plain(cell[0][0])}", places == place) for place, cell in enumerate(cells)]
+        for name, rows in asked:
+            pairs = counts_by_group(summary, rows) if grouped else [(lemma.count(int(rows.sum())), lemma.everything)]
+            yield counts.intervals(check, partial(subject, name, summary if grouped else None), pairs, grouped)
+            if grouped and not lemma.exact:
+                absent = lemma.count(0)
+                yield counts.intervals(check, [f"{name} for {MISSED_GROUP}"].__getitem__, [(absent, absent)])
 
     def answer(self, summary: RangeSample, context: Context) -> Report:
         schema = context.schema
@@ -114,6 +117,7 @@ class RangeCountQuestion(SampledQuestion[RangeSample]):
 def command(
     stream: StreamOptions,
     sampling: SamplingOptions,
+    alerting: AlertOptions,
     grouping: Grouping,
     ranges: Annotated[
         list[str] | None,
@@ -127,7 +131,6 @@ def command(
         list[int] | None, count_option("--bins", help="A histogram, from minimum to maximum, with N bins a field.")
     ] = None,
     log: Annotated[bool, option("--log", help="Space the bins on a log scale.")] = False,
-    check: Checks = None,
     plot: Plot = False,
 ) -> int:
     """How many records lie in intervals, boxes, balls and half-spaces; a histogram.
@@ -149,6 +152,6 @@ def command(
         check_bins(each, dims)
     if log and not bins:
         raise UsageError("--log spaces the bins of a histogram, so it goes with --bins")
-    checks = counts.parse_checks(check)
+    alert = counts.alert(alerting)
     request = Request(stream.fields, grouping.keys, pick_numbers=not stream.fields, number_count=dims)
-    return run(RangeCountQuestion(request, sampling, shapes, bins, log, grouping, plot, checks), stream)
+    return run(RangeCountQuestion(request, sampling, shapes, bins, log, grouping, plot, alert), stream)

@@ -14,6 +14,7 @@ from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.report import Report, Table
 from robustsketch.summaries.coresets.regression import RegressionCoreset
+from robustsketch.summaries.coresets.rows import LARGEST_VALUE
 
 
 class RegressQuestion(ModelQuestion[RegressionCoreset]):
@@ -60,5 +61,7 @@ def command(
         raise UsageError("say which field to predict, with --target FIELD")
     stream.refuse_to_overwrite("--coreset", coreset)
     numbers = tuple(dict.fromkeys([target, *stream.fields])) if target else ()
-    request = Request(numbers, pick_numbers=not stream.fields, prefers_columns=True)
+    request = Request(
+        numbers, pick_numbers=not stream.fields, prefers_columns=True, limits=(-LARGEST_VALUE, LARGEST_VALUE)
+    )
     return run(RegressQuestion(request, {"loss": loss, "epsilon": epsilon, "seed": seed}, coreset), stream)

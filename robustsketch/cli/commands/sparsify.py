@@ -12,6 +12,7 @@ from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports import as_csv
 from robustsketch.reports.report import Report
+from robustsketch.summaries.coresets.rows import LARGEST_VALUE
 from robustsketch.summaries.coresets.sparsifier import SparseGraph
 from robustsketch.text import encode, plural
 
@@ -60,6 +61,7 @@ def command(
         pick_numbers=not fields,
         fewest_numbers=0,
         most_numbers=1,
+        limits=(0, LARGEST_VALUE),
         likely_names=_USUAL_NAMES,
     )
     return run(SparsifyQuestion(request, {"epsilon": epsilon, "seed": seed}), stream)

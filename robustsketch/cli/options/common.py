@@ -83,10 +83,6 @@ Budget = Annotated[
 Coreset = Annotated[
     str | None, option("--coreset", help="Write the rows that were kept, with their weights, as CSV.", metavar="FILE")
 ]
-Checks = Annotated[
-    list[str] | None,
-    option("--check", help="An alert such as p99<250 or share<5%. Exit 3: violated, 4: unsettled.", metavar="TEST"),
-]
 LockTimeout = Annotated[
     float,
     option(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from robustsketch.bounds.lemma import Count
-from robustsketch.cli.questions.checks import Check, Interval
+from robustsketch.cli.questions.checks import Alert, AlertOptions, Check, End, Intervals
 from robustsketch.errors import UsageError
 from robustsketch.reports.report import Canvas, Row, Table, Verbatim
 from robustsketch.text import quote
@@ -40,17 +40,29 @@ def bars(labels: Sequence[Sequence[str]], rows: Sequence[Row]) -> Callable[[Canv
     return draw
 
 
-def parse_checks(texts: list[str] | None) -> tuple[Check, ...]:
-    checks = tuple(Check.parse(text, "count<100 or share<5%") for text in texts or ())
-    for check in checks:
+def alert(options: AlertOptions) -> Alert:
+    parsed = options.alert("count<100 or share<5%")
+    for check in parsed.checks:
         if check.field or check.measure not in ("count", "share"):
             raise UsageError(f"--check {quote(check.text)} must be about count or share, and holds for every row")
-    return checks
+    return parsed
 
 
-def interval(check: Check, subject: str, count: Count, whole: Count) -> Interval:
-    """A share is of `whole`, whose size may itself be known only within bounds."""
+def intervals(
+    check: Check, subject: Callable[[int], str], pairs: Sequence[tuple[Count, Count]], grouped: bool = False
+) -> Intervals:
+    """Each pair is a count and the whole that its share is of, whose size may itself be known only within bounds."""
     if check.measure == "count":
-        return Interval(f"the count of {subject}", count.low, count.high)
-    low, high = Fraction(count.low, max(whole.high, 1)), min(Fraction(count.high, max(whole.low, 1)), Fraction(1))
-    return Interval(f"the share of {subject}", low, high)
+        ends: dict[tuple[Count, Count], tuple[End, End]] = {pair: (pair[0].low, pair[0].high) for pair in set(pairs)}
+    else:
+        ends = {
+            (count, whole): (
+                Fraction(count.low, max(whole.high, 1)),
+                min(Fraction(count.high, max(whole.low, 1)), Fraction(1)),
+            )
+            for count, whole in set(pairs)
+        }
+    lows, highs = ([ends[pair][side] for pair in pairs] for side in (0, 1))
+    return Intervals(
+        lambda place: f"the {check.measure} of {subject(place)}", lows, highs, groups=range(len(pairs) * grouped)
+    )

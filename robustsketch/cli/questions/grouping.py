@@ -11,8 +11,14 @@ from robustsketch.reports import Output
 from robustsketch.reports.report import Report
 from robustsketch.structs import frozen_struct
 from robustsketch.summaries.sample.numeric import NumericSample
+from robustsketch.text import quote
 
 _IN_A_TABLE, _IN_OTHER_OUTPUTS = 20, 10_000
+MISSED_GROUP = "a group that the sample may have missed"
+
+
+def subject(what: str, grouped: NumericSample | None, place: int) -> str:
+    return what if grouped is None else f"{what} for {quote(grouped.groups.key_at(place)[0])}"
 
 
 @frozen_struct

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, cast
 
-from robustsketch.cli.questions.checks import Check, Interval
+from robustsketch.cli.questions.checks import Alert, Check, Intervals
 from robustsketch.errors import DataError
 from robustsketch.reading.notes import Note
 from robustsketch.reading.request import Request
@@ -33,7 +33,7 @@ class Question(ABC, Generic[Kept]):
     borrows_from: ClassVar[tuple[str, ...]] = ()
     request: Request
     plot: bool = False
-    checks: tuple[Check, ...] = ()
+    alert: Alert = Alert()
 
     @property
     @abstractmethod
@@ -59,7 +59,7 @@ class Question(ABC, Generic[Kept]):
     def report(self, summary: Kept, context: Context) -> Report:
         """Only rows that will be shown need be worked out."""
 
-    def intervals(self, summary: Kept, check: Check, schema: Schema) -> Iterable[Interval]:
+    def intervals(self, summary: Kept, check: Check, schema: Schema) -> Iterable[Intervals]:
         """Everything that a check is about."""
         return ()
 

@@ -98,7 +98,9 @@ typedef struct {
     Format format;
     u8 delimiter;
     bool quoting, padded, all_needed;
-    int width, most_cells; /* a table's columns; and how many a row may have, or 0 for any number */
+    int width, most_cells;      /* a table's columns; and how many a row may have, or 0 for any number */
+    int most_lines;             /* in one record of a guarded table, and otherwise 0 */
+    unsigned long long numeric; /* a bit for each column that holds numbers */
     int header_length;
     uint32_t header_sum;
     int longest_record, longest_key;

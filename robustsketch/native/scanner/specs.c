@@ -103,9 +103,10 @@ static bool parse_condition(const Spec *spec, Condition *condition, PyObject *it
 static bool parse_spec(Spec *spec, PyObject *args) {
     PyObject *cells, *numbers, *texts, *conditions, *program;
     int format, quoting, padded, all_needed;
-    if (!PyArg_ParseTuple(args, "(ibppiiiI)(ii)pOOOOO", &format, &spec->delimiter, &quoting, &padded, &spec->width,
-                          &spec->most_cells, &spec->header_length, &spec->header_sum, &spec->longest_record,
-                          &spec->longest_key, &all_needed, &cells, &numbers, &texts, &conditions, &program))
+    if (!PyArg_ParseTuple(args, "(ibppiiiKiI)(ii)pOOOOO", &format, &spec->delimiter, &quoting, &padded, &spec->width,
+                          &spec->most_cells, &spec->most_lines, &spec->numeric, &spec->header_length, &spec->header_sum,
+                          &spec->longest_record, &spec->longest_key, &all_needed, &cells, &numbers, &texts, &conditions,
+                          &program))
         return false;
     if (format < LINES || format > REGEX || (format == REGEX && program == Py_None)) return refuse("format");
     if (!parse_pattern(&spec->pattern, program)) return false;

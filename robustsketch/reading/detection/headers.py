@@ -74,7 +74,7 @@ def _by_names(rows: Sequence[Row], wanted: Sequence[str]) -> int | None:
     return scores.index(max(scores)) if scores and max(scores)[0] else None
 
 
-def _numeric_columns(rows: Sequence[Row], width: int) -> list[int]:
+def numeric_columns(rows: Sequence[Row], width: int) -> list[int]:
     columns = []
     for place in range(min(width, _COLUMNS_TYPED)):
         cells = [row.cells[place] for row in rows[-_ROWS_TYPED:] if place < len(row.cells)]
@@ -90,7 +90,7 @@ def _by_types(rows: Sequence[Row]) -> int | None:
     # Records often end in delimiters that the header lacks.
     filled_widths = [max((i + 1 for i, cell in enumerate(row.cells) if cell.strip()), default=0) for row in rows]
     width = min(usual_width(rows), max(filled_widths, default=0))
-    numeric = _numeric_columns([row for row in rows if len(row.cells) >= min(width, 2)], width)
+    numeric = numeric_columns([row for row in rows if len(row.cells) >= min(width, 2)], width)
     candidates = []
     for index, row in enumerate(rows[:MOST_ROWS_ABOVE]):
         cells = [row.cells[place] for place in numeric if place < len(row.cells)]

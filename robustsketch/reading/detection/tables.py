@@ -5,7 +5,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from robustsketch.reading.detection.head import Line, lines_of
-from robustsketch.reading.detection.headers import NO_HEADER, Evidence, Header, Row, find_header, usual_width
+from robustsketch.reading.detection.headers import (
+    NO_HEADER,
+    Evidence,
+    Header,
+    Row,
+    find_header,
+    numeric_columns,
+    usual_width,
+)
 from robustsketch.reading.formats import format_for
 from robustsketch.reading.formats.base import Layout, Malformed
 from robustsketch.reading.request import InputOptions, Request
@@ -90,7 +98,9 @@ def best_delimited(data: bytes, request: Request, options: InputOptions) -> Tabl
 
 
 def finish(table: Table, data: bytes, start: int, options: InputOptions) -> Detected:
-    layout = replace(table.layout, width=table.width)
+    # Only a guarded table has a use for its numeric columns.
+    numeric = numeric_columns(table.rows, min(table.width, 63)) if options.guarded else ()
+    layout = replace(table.layout, width=table.width, numeric=sum(1 << place for place in numeric))
     if not table.header.evidence:
         return Detected(_named_by_comment(table, layout) if options.header is None else layout, start)
     cells, line = table.rows[table.header.row]

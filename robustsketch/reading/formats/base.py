@@ -22,6 +22,10 @@ class Malformed(Exception):
     """One record cannot be read. The message says why."""
 
 
+class OtherHeader(DataError):
+    """A line names other columns than the header did."""
+
+
 class Unmatched(Exception):
     """A line does not match `--regex`."""
 
@@ -40,6 +44,7 @@ class Layout:
 
     `header` is the line to pass over if it comes again, and `preamble` is what `sample` puts on top.
     `comments` says which lines that start with # are no records: "all", "none", or the "evident" ones.
+    `numeric` has a bit for each of a table's first 63 columns that holds numbers. `guarded` is as in `InputOptions`.
     """
 
     format: str
@@ -52,6 +57,8 @@ class Layout:
     quoting: bool = False
     padded: bool = False
     regex: str = ""
+    numeric: int = 0
+    guarded: bool = False
 
 
 class Span(NamedTuple):
@@ -142,7 +149,7 @@ class Format(ABC):
         except Malformed:
             return False
         if reordered:
-            raise DataError(
+            raise OtherHeader(
                 "the header comes again with its columns in another order; "
                 "name the files as arguments in place of joining them"
             )

@@ -3,10 +3,20 @@
 import re
 from collections.abc import Sequence
 
-from robustsketch.errors import DataError
-from robustsketch.reading.formats.base import Cell, Layout, Locator, Malformed, Positional, at_places, check_width
-from robustsketch.reading.limits import LONGEST_RECORD, MOST_FIELDS
+from robustsketch.reading.formats.base import (
+    Cell,
+    Layout,
+    Locator,
+    Malformed,
+    OtherHeader,
+    Positional,
+    at_places,
+    check_width,
+)
+from robustsketch.reading.limits import LONGEST_RECORD, MOST_FIELDS, MOST_QUOTED_LINES
 from robustsketch.text import decode
+
+_DIGIT = re.compile(b"[0-9]")
 
 
 class Delimited(Positional):
@@ -28,11 +38,40 @@ class Delimited(Positional):
     def record_end(self, data: bytes, start: int, final: bool) -> int | None:
         """A record runs over several lines only if its quotes pair up and it has the table's width.
 
-        Otherwise it is its first line alone, so that a stray quote costs one record.
+        Otherwise it is its first line alone, so that a stray quote costs one record. In a guarded table that is
+        also so if it would take in other rows, since two stray quotes may pair up.
         """
         first_newline = data.index(b"\n", start)
         if not self.layout.quoting or data.find(b'"', start, first_newline) < 0:
             return first_newline
+        end = self._end_by_quotes(data, start, first_newline, final)
+        hides = self.layout.guarded and self._hides_rows(data, first_newline, len(data) - 1 if end is None else end)
+        return first_newline if hides else end
+
+    def _hides_rows(self, data: bytes, newline: int, end: int) -> bool:
+        """Whether the lines after a record's first are too many, or one of them is a row in its own right."""
+        for _ in range(MOST_QUOTED_LINES):
+            if newline == end:
+                return False
+            start, newline = newline + 1, data.index(b"\n", newline + 1)
+            if self._is_row(data[start:newline]):
+                return True
+        return True
+
+    def _is_row(self, line: bytes) -> bool:
+        """It has paired quotes, the table's width apart from empty cells, and a digit where numbers belong."""
+        parts, width, numeric = line.split(b'"'), self.layout.width, self.layout.numeric
+        parts[1::2] = [part.replace(self.delimiter, b"") for part in parts[1::2]]
+        cells = [cell.strip(b" \r") for cell in b"".join(parts).split(self.delimiter)]
+        if len(parts) % 2 == 0 or len(cells) < width or any(cells[width:]):
+            return False
+        return (
+            any(numeric >> place & 1 and _DIGIT.search(cell) for place, cell in enumerate(cells))
+            if numeric
+            else any(cells)
+        )
+
+    def _end_by_quotes(self, data: bytes, start: int, first_newline: int, final: bool) -> int | None:
         at, count, width = start, 0, self.layout.width
         while True:
             count += 1
@@ -91,7 +130,9 @@ class Delimited(Positional):
 
     def is_record(self, line: bytes) -> bool:
         if line.startswith(b"#fields\t") and tuple(decode(line).split("\t")[1:]) != self.layout.names:
-            raise DataError("a #fields line names other columns; name the files as arguments in place of joining them")
+            raise OtherHeader(
+                "a #fields line names other columns; name the files as arguments in place of joining them"
+            )
         return (bool(line.strip(self._filler)) or not self._is_empty_row(line)) and super().is_record(line)
 
     def _is_empty_row(self, line: bytes) -> bool:

@@ -2,17 +2,18 @@
 
 from itertools import islice
 
+from robustsketch.arrays import np
 from robustsketch.errors import DataError
 from robustsketch.native import kernel_names, scanner, values
 from robustsketch.reading.batches import Batch, Texts
-from robustsketch.reading.formats.base import Malformed, clean
+from robustsketch.reading.formats.base import Malformed, OtherHeader, clean
 from robustsketch.reading.records import Dropped, Row, read_record
 from robustsketch.reading.scanning.specs import FILTERED, MALFORMED, MISSING, USED, compile_spec
 from robustsketch.reading.scanning.workspace import NO_ROW, Scan, Workspace
 from robustsketch.reading.selection import Selection
 from robustsketch.reading.sources.blocks import OVERLONG
 from robustsketch.reading.tally import Tally
-from robustsketch.text import quote
+from robustsketch.text import printable, quote
 
 _PYTHON_ROWS = 1 << 16
 NO_LIMIT = 2**31 - 1
@@ -75,9 +76,12 @@ class BlockParser:
     def settle(self, block: memoryview, scan: Scan, space: Workspace) -> Batch:
         size = scan.rows
         columns = [column[:size] for column in (*space.numbers, *space.spans)]
-        if scan.doubts:
+        limits = self.selection.request.limits if self.selection.format.layout.guarded else None
+        if scan.doubts or limits:
             verdicts = memoryview(bytearray([USED]) * size).cast("b")
             block = self.read_doubts(block, space, scan.doubts, verdicts)
+            if limits:
+                self._refuse_outside(columns[: len(space.numbers)], limits, verdicts)
             kept = values.places_within(verdicts, USED, USED)
             size, columns = len(kept), [memoryview(values.take(column, kept)) for column in columns]
         self.line += scan.lines
@@ -87,6 +91,18 @@ class BlockParser:
         numeric = len(space.numbers)
         texts = [Texts(block, spans) for spans in columns[numeric:]]
         return Batch(size, columns[:numeric], texts, thinned=scan.passed_over is not None)
+
+    def _refuse_outside(self, columns: list[memoryview], limits: tuple[float, float], verdicts: memoryview) -> None:
+        for label, numbers in zip(self.selection.number_labels, map(np.asarray, columns), strict=True):
+            if len(
+                rows := np.flatnonzero((np.asarray(verdicts) == USED) & ((numbers < limits[0]) | (numbers > limits[1])))
+            ):
+                fault = f"{numbers[rows[0]]:g} in field {printable(label)} is not from {limits[0]:g} to {limits[1]:g}"
+                if self._strict:
+                    raise DataError(fault)
+                np.asarray(verdicts)[rows] = MALFORMED
+                self._tally.malformed += len(rows)
+                self._tally.first_malformed = self._tally.first_malformed or f"in {self._source}: {fault}"
 
     def read_doubts(self, block: memoryview, space: Workspace, count: int, verdicts: memoryview) -> memoryview:
         """Fills in the doubtful rows and their verdicts. Returns the block, with their text added to its end."""
@@ -114,12 +130,13 @@ class BlockParser:
         tally = self._tally
         try:
             row = read_record(self.selection, record)
-        except Malformed as fault:
+        except (Malformed, OtherHeader) as fault:
+            if isinstance(fault, OtherHeader) and not self.selection.format.layout.guarded:
+                raise DataError(f"line {self.line + line}: {fault}") from None
             tally.malformed += 1
+            tally.other_headers += isinstance(fault, OtherHeader)
             tally.first_malformed = tally.first_malformed or self._describe(record, line, fault)
             return MALFORMED
-        except DataError as error:
-            raise DataError(f"line {self.line + line}: {error}") from None
         if isinstance(row, Dropped):
             tally.missing += row is Dropped.MISSING
             tally.filtered += row is Dropped.FILTERED
@@ -129,7 +146,7 @@ class BlockParser:
             tally.first_bad_cell = tally.first_bad_cell or self._describe(record, line, row.faults[0])
         return row
 
-    def _describe(self, record: bytes, line: int, fault: Malformed) -> str:
+    def _describe(self, record: bytes, line: int, fault: Exception) -> str:
         shown = quote(clean(record.removeprefix(OVERLONG)))
         description = f"line {self.line + line}: {fault}" + ("" if shown in str(fault) else f": {shown}")
         if self._strict:

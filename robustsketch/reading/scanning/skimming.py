@@ -86,7 +86,10 @@ class SkimParser(BlockParser):
         try:
             return self.selection.format.is_record(clean(bytes(record)))
         except DataError as error:
-            raise DataError(f"line {self.line + line}: {error}") from None
+            if not self.selection.format.layout.guarded:
+                raise DataError(f"line {self.line + line}: {error}") from None
+            self._tally.other_headers += 1
+            return True
 
     def _parse(self, block: memoryview, starts: memoryview, space: Workspace, stop: int, next_line: int) -> Columns:
         reader, count = self.reader, len(starts)

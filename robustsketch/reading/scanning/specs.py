@@ -5,7 +5,7 @@ from typing import Any
 from robustsketch.native import _scanner as _scanner
 from robustsketch.native import scanner
 from robustsketch.reading.filters.conditions import Filter
-from robustsketch.reading.limits import LONGEST_KEY, LONGEST_RECORD
+from robustsketch.reading.limits import LONGEST_KEY, LONGEST_RECORD, MOST_QUOTED_LINES
 from robustsketch.reading.selection import Selection
 from robustsketch.reading.values.numbers import NumberStyle
 from robustsketch.text import decode
@@ -30,6 +30,8 @@ def compile_spec(selection: Selection) -> object | None:
         layout.padded,
         layout.width,
         len(layout.names),
+        MOST_QUOTED_LINES * layout.guarded,
+        layout.numeric,
         len(header),
         sum(header) % 2**32,
     )

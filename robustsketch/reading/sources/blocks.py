@@ -117,7 +117,8 @@ class Blocks:
     def _extend(self, piece: memoryview) -> None:
         if self._dropped:
             self._dropped += len(piece)
-            if self._dropped > ENDLESS_LINE:
+            # A log that is followed ends where its writer has got to, and must still be read after such a line.
+            if self._dropped > ENDLESS_LINE and self._finished:
                 raise DataError(
                     f"a line is longer than the limit of {LONGEST_RECORD >> 20} MiB, and has not ended after "
                     f"{ENDLESS_LINE >> 30} GiB; records must end with a newline"

@@ -36,13 +36,16 @@ class Coding:
     def is_plain(self) -> bool:
         return self.encoding in (None, "utf-8") and not self.carriage_returns
 
+    @property
+    def is_wide(self) -> bool:
+        return (self.encoding or "").startswith(("utf-16", "utf-32"))
+
     def restore(self, data: bytes) -> bytes:
         """Text that was read, as it was written."""
         data = data.replace(b"\n", b"\r") if self.carriage_returns else data
         if self.encoding in (None, "utf-8"):
             return data
-        wide = self.encoding.startswith(("utf-16", "utf-32"))
-        return decode(data).encode(self.encoding, "replace" if wide else "surrogateescape")
+        return decode(data).encode(self.encoding, "replace" if self.is_wide else "surrogateescape")
 
 
 def known_encoding(name: str) -> str:
@@ -144,7 +147,7 @@ class Recoded:
     def _convert(self, data: bytes) -> bytes:
         encoding = self._coding.encoding or "utf-8"
         if encoding != "utf-8":
-            errors = "replace" if encoding.startswith(("utf-16", "utf-32")) else "surrogateescape"
+            errors = "replace" if self._coding.is_wide else "surrogateescape"
             self._decoder = self._decoder or codecs.getincrementaldecoder(encoding)(errors)
             try:
                 data = encode(self._decoder.decode(data, final=not data))

@@ -48,13 +48,16 @@ def evident_mark(spellings: Iterable[tuple[bytes, Spelling]]) -> str | None:
 
 
 class NumberStyle:
-    """`mark` and `kind` are None until a cell gives evidence, and do not change within a file after that."""
+    """`mark` and `kind` are None until a cell gives evidence, and do not change within a file after that.
+
+    A mark that is only `assumed` binds no cell that shows another, so that one odd cell cannot decide for the rest.
+    """
 
     def __init__(self, field: str, unit: str | None, note: Note) -> None:
         self.field = printable(field)
         self.mark: str | None = None
         self.kind: str | None = None
-        self.rounded = False
+        self.rounded = self.assumed = False
         self._asked_unit = unit
         self._asked_kind = None if unit is None else units.kind_of(unit)
         self._note = note
@@ -62,6 +65,13 @@ class NumberStyle:
     @property
     def state(self) -> tuple[str | None, str | None, bool]:
         return self.mark, self.kind, self.rounded
+
+    @property
+    def evident_mark(self) -> str | None:
+        return None if self.assumed else self.mark
+
+    def assume_point(self) -> None:
+        self.mark, self.assumed = ".", True
 
     @property
     def unit(self) -> str | None:
@@ -161,9 +171,14 @@ class NumberStyle:
         return nearest
 
     def _choose(self, cell: bytes, spelling: Spelling) -> Fraction:
+        if self.evident_mark is None and spelling.ambiguous and b"," in cell:
+            raise self._fault(cell, f"is ambiguous: {_EITHER_MARK}")
+        if self.assumed and spelling.mark == ",":
+            self._note(
+                f"some cells of field {self.field} are read with a decimal comma; --decimal-point overrides that"
+            )
+            return spelling.values[","]
         if self.mark is None:
-            if spelling.ambiguous and b"," in cell:
-                raise self._fault(cell, f"is ambiguous: {_EITHER_MARK}")
             self._decide_mark("." if spelling.ambiguous else spelling.mark)
         mark = self.mark or "."
         if mark not in spelling.values:

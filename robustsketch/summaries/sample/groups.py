@@ -47,6 +47,14 @@ class Groups:
         pairs = zip(self._keys_of(groups), values.take(self._sizes, groups), strict=True)
         return heapq.nsmallest(len(groups) if most is None else most, pairs, key=lambda pair: (-pair[1], pair[0]))
 
+    @cached_property
+    def places(self) -> Ints:
+        """For each row, its group's place among those that are in the sample."""
+        return (np.cumsum(np.asarray(self._sizes) > 0) - 1).take(np.asarray(self._of_rows))
+
+    def key_at(self, place: int) -> GroupKey:
+        return self._keys_of(self._from(1)[place : place + 1])[0]
+
     def rows(self, key: GroupKey) -> Ints:
         starts, rows = self._in_order
         group = self._by_key.get(key)

@@ -61,6 +61,11 @@ class NumericSample(SampleSummary):
     def knows_extents(self) -> bool:
         return not self.sample.skimmed or self.lemma.exact
 
+    def extremes(self, field: int) -> tuple[float | None, float | None]:
+        """The stream's least and greatest value, where they are known."""
+        extent = self.extents[field]
+        return (extent.least, extent.most) if extent.size and self.knows_extents else (None, None)
+
     def lacks(self, field: int) -> bool:
         """Whether some usable records are known to lack the field."""
         return self.extents[field].size < (self.lemma.used if self.sample.skimmed else self.seen)

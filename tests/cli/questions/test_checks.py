@@ -41,4 +41,4 @@ def test_exit_codes(rs, command, text, code):
 def test_an_alert_says_why(rs):
     result = rs("quantiles --check 'p99<250' --json", seq(1000))
     assert result.err == "robustsketch: check p99<250 is violated: p99 of 1 is 990\n"
-    assert result.report["checks"] == [{"check": "p99<250", "result": "violated"}]
+    assert result.report["checks"] == [{"check": "p99<250", "result": "violated", "reason": "p99 of 1 is 990"}]

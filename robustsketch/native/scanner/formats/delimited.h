@@ -23,6 +23,23 @@ INLINE int wanted_index(const Spec *spec, int cell, int count) {
 
 INLINE bool too_wide(const Spec *spec, int count) { return spec->most_cells && count > spec->most_cells; }
 
+/* Whether a line inside a quoted cell is a row in its own right. */
+static bool is_row(const Spec *spec, const u8 *at) {
+    bool quoted = false, evident = false;
+    int cell = 0;
+    for (; *at != '\n'; at++) {
+        if (*at == '"') {
+            quoted = !quoted;
+        } else if (*at == spec->delimiter) {
+            cell += !quoted;
+        } else if (*at != ' ' && *at != '\r') {
+            if (cell >= spec->width) return false;
+            evident |= !spec->numeric || (cell < 63 && spec->numeric >> cell & 1 && *at >= '0' && *at <= '9');
+        }
+    }
+    return !quoted && cell + 1 >= spec->width && evident;
+}
+
 /* A record with a quote in it. Where quotes do not pair up, the record is its first line alone. */
 static __attribute__((noinline)) Verdict split_quoted(const Spec *spec, int cell_count, const u8 *end, bool final,
                                                       const u8 *start, Cell *cells, const u8 **newline,
@@ -49,6 +66,8 @@ static __attribute__((noinline)) Verdict split_quoted(const Spec *spec, int cell
                 at = find_in_line(at, end, '"', '"');
                 if (*at == '\n') {
                     lines++;
+                    if (spec->most_lines && at + 1 < end && (lines >= (size_t)spec->most_lines || is_row(spec, at + 1)))
+                        goto first_line_only;
                 } else if (at[1] == '"') {
                     cell->escaped = true;
                     at++;

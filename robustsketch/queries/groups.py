@@ -43,12 +43,10 @@ def quantiles_by_group(
         ]
         return groups.tolist(), exact, exact
     distinct = np.flatnonzero(np.bincount(sizes))
-    of_groups = distinct.searchsorted(sizes)
-    ranks = np.array([places_of(summary, q, size, size, interpolate) for size in distinct.tolist()]).reshape(-1, 2)[
-        of_groups
-    ]
-    lows, highs = (
-        np.where((rank >= 1) & (rank <= sizes), ordered.take(starts + rank - 1, mode="clip"), extreme).tolist()
-        for rank, extreme in zip(ranks.T, summary.extremes(field), strict=True)
-    )
-    return groups.tolist(), lows, highs
+    ranks = np.array([places_of(summary, q, size, size, interpolate) for size in distinct.tolist()]).reshape(-1, 2)
+    ends: list[list[End]] = []
+    for rank, extreme in zip(ranks[distinct.searchsorted(sizes)].T, summary.extremes(field), strict=True):
+        found = ordered.take(starts + rank - 1, mode="clip").astype(object)
+        found[(rank < 1) | (rank > sizes)] = extreme
+        ends.append(found.tolist())
+    return groups.tolist(), ends[0], ends[1]

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 
 from robustsketch.errors import DataError
+from robustsketch.state.access import copy_access
 from robustsketch.text import printable
 
 PRIVATE, SHARED = 0o600, 0o666
@@ -21,7 +22,7 @@ def _beside(path: str, suffix: str) -> str:
 
 
 def replace(path: str, pieces: Iterable[bytes | memoryview], mode: int, *, locked: bool) -> None:
-    """After a crash the file is the old one or the new one. A file that exists keeps its permissions and owner."""
+    """After a crash the file is the old one or the new one. A file that exists keeps its owner and attributes."""
     # Under the lock the name can be fixed, so a killed run's leftover is reused and none pile up.
     target, temporary = os.path.realpath(path), _beside(path, "tmp" if locked else f"{os.getpid()}.tmp")
     try:
@@ -31,17 +32,17 @@ def replace(path: str, pieces: Iterable[bytes | memoryview], mode: int, *, locke
         with contextlib.suppress(FileNotFoundError):
             os.unlink(temporary)
         with open(os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, PRIVATE if old else mode), "wb") as file:
-            if old:
-                with contextlib.suppress(PermissionError):
-                    os.fchown(file.fileno(), old.st_uid, old.st_gid)
-                os.fchmod(file.fileno(), stat.S_IMODE(old.st_mode))
             file.writelines(pieces)
             file.flush()
+            if old:
+                copy_access(target, old, file.fileno())
             os.fsync(file.fileno())
         os.replace(temporary, target)
-    except OSError as error:
+    except BaseException as error:
         with contextlib.suppress(OSError):
             os.unlink(temporary)
+        if not isinstance(error, OSError):
+            raise
         raise DataError(f"cannot write {printable(path)}: {error.strerror}; it is left as it was") from None
     # Some file systems cannot sync a folder, and the new file is in place either way.
     with contextlib.suppress(OSError):
@@ -55,11 +56,9 @@ def replace(path: str, pieces: Iterable[bytes | memoryview], mode: int, *, locke
 @contextlib.contextmanager
 def lock(path: str, seconds: float = LOCK_SECONDS, cancelled: Callable[[], bool] = bool) -> Iterator[None]:
     """The lock is on a file of its own, since the state is replaced. The system frees it if the process dies."""
+    descriptor = _open_lock(path)
     try:
-        descriptor = os.open(_beside(path, "lock"), os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, PRIVATE)
-    except OSError as error:
-        raise DataError(f"cannot write beside {printable(path)}: {error.strerror}") from None
-    try:
+        _match_state(descriptor, path)
         deadline = time.monotonic() + seconds
         while not _try_lock(descriptor, path):
             if cancelled():
@@ -72,7 +71,34 @@ def lock(path: str, seconds: float = LOCK_SECONDS, cancelled: Callable[[], bool]
             time.sleep(0.02)
         yield
     finally:
+        # The state may be new, or have changed hands.
+        _match_state(descriptor, path)
         os.close(descriptor)
+
+
+def _open_lock(path: str) -> int:
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise DataError(f"cannot keep a state in {printable(path)}: it is not a regular file")
+    name, flags = _beside(path, "lock"), os.O_NOFOLLOW | os.O_NONBLOCK
+    try:
+        try:
+            return os.open(name, flags | os.O_RDWR | os.O_CREAT, PRIVATE)
+        except PermissionError:
+            if not os.path.exists(name):
+                raise
+            # A read-only state has a read-only lock, and only NFS needs more than that.
+            return os.open(name, flags | os.O_RDONLY)
+    except OSError as error:
+        raise DataError(f"cannot write beside {printable(path)}: {error.strerror} for {printable(name)}") from None
+
+
+def _match_state(descriptor: int, path: str) -> None:
+    """Whoever may use the state may take its lock, even after a run by root."""
+    with contextlib.suppress(OSError):
+        status = os.fstat(descriptor)
+        # Anything else under the lock's name is some other file, which must not be given away.
+        if stat.S_ISREG(status.st_mode) and status.st_nlink == 1 and not status.st_size:
+            copy_access(path, os.stat(path), descriptor)
 
 
 def _try_lock(descriptor: int, path: str) -> bool:

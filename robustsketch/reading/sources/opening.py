@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from robustsketch.errors import DataError
 from robustsketch.reading.sources.codings import WINDOWS_NOTE, Coding, Recoded, detect_coding, wide_encoding
-from robustsketch.reading.sources.compression import Decompressed, codec_of
+from robustsketch.reading.sources.compression import Decompressed, codec_of, refuse_other_packings
 from robustsketch.reading.sources.files import STANDARD_INPUT, ByteStream, Source, regular_size
 from robustsketch.reading.sources.foreign import refuse_foreign
 
@@ -49,7 +49,7 @@ def _first_bytes(stream: ByteStream, give_up: Callable[[bytes], bool]) -> Genera
 
 
 def _unpack(
-    stream: ByteStream, give_up: Callable[[bytes], bool]
+    stream: ByteStream, give_up: Callable[[bytes], bool], note: Callable[[str], None]
 ) -> Generator[None, None, tuple[ByteStream, bytes, bool]]:
     plain = isinstance(stream, Source) and stream.plain
     for _ in range(_MOST_LAYERS + 1):
@@ -60,7 +60,7 @@ def _unpack(
             stream = _Rewound(start, stream)
         if plain or (codec := codec_of(start)) is None:
             return stream, start, complete
-        stream = Decompressed(stream, codec)
+        stream = Decompressed(stream, codec, note)
     raise DataError(f"it is compressed more times over than the limit of {_MOST_LAYERS}")
 
 
@@ -79,7 +79,10 @@ def open_text(
     text_matters: bool,
 ) -> Generator[None, None, Opened]:
     """Yields while it waits for enough bytes to judge by, or for `give_up` to say that these must do."""
-    stream, start, complete = yield from _unpack(stream, give_up)
+    plain = isinstance(stream, Source) and stream.plain
+    stream, start, complete = yield from _unpack(stream, give_up, note)
+    if not plain and encoding is None and wide_encoding(start) is None:
+        refuse_other_packings(start)
     refuse_foreign(start, guessing=encoding is None and wide_encoding(start) is None)
     coding = detect_coding(start, encoding, complete=complete)
     if coding.encoding == "cp1252" and encoding is None:
@@ -111,7 +114,7 @@ def text_from(
         source.seek(offset)
         return _recoded(source, coding, note, text_matters)
     source.seek(0)
-    unpacking = _unpack(source, lambda _: False)
+    unpacking = _unpack(source, lambda _: False, note)
     try:
         while True:
             next(unpacking)

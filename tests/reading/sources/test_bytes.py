@@ -54,7 +54,8 @@ def test_a_truncated_or_damaged_archive_is_an_error(rs, packer):
         whole[:12],
         whole[: len(whole) // 2],
         whole[:-1],
-        whole + b"trailing rubbish" * 9,
+        # gzip and bzip2 pass over such bytes, which test_archives.py covers.
+        *[whole + b"trailing rubbish" * 9] * (packer in ("xz", "zstd")),
         whole + whole[:20],
     ):
         Path("cut").write_bytes(broken)

@@ -1,6 +1,7 @@
 """Random bits that cannot be predicted from the samples made with them."""
 
 import os
+from typing import Any
 
 from robustsketch.arrays import Array, Floats, Places, np
 from robustsketch.native import draws
@@ -52,6 +53,10 @@ class Dice:
         self._coins = coins
         self._ready = np.empty(0)
         self._run = 256
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle must not foretell the original's numbers. A seed foretells them anyway."""
+        return vars(self if self._coins.seed is not None else Dice(self._coins))
 
     def peek(self, count: int) -> Floats:
         while len(self._ready) < count:

@@ -8,7 +8,7 @@ import math
 from abc import ABC, abstractmethod
 from array import array
 from bisect import bisect_right
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from robustsketch.arrays import Places
 from robustsketch.bounds.families import LONGEST_STREAM
@@ -51,6 +51,14 @@ class Sampler(ABC):
         self.size = 0
         self._draw_after(0)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle must not foretell the original's picks. A seed foretells them anyway."""
+        return vars(self) if self.coins.seed is not None else vars(self) | self._undrawn()
+
+    def _undrawn(self) -> dict[str, Any]:
+        """The attributes as they would be had nothing been drawn past the last record. Drawing anew keeps the law."""
+        return {"_run": Run(array("q"), self.seen), "_used": 0}
+
     def offer(self, count: int) -> list[Picks]:
         """Takes in the next `count` records. The picks are to be applied in order."""
         start, picks = self.seen, []
@@ -90,6 +98,12 @@ class Reservoir(Sampler):
         super().__init__(capacity, coins)
         self._draw_after(capacity)
         self._foreseen: Subset | None = None
+
+    def _undrawn(self) -> dict[str, Any]:
+        if self._foreseen and self.seen < self._foreseen.length:
+            rest = Subset(self._foreseen.length, self.capacity - self.size, self.coins, self.seen)
+            return super()._undrawn() | {"_foreseen": rest}
+        return {"_run": Run(array("q"), max(self.seen, self.capacity)), "_used": 0}
 
     def expect(self, length: int) -> None:
         """Picks now, of the first `length` records, only those that would be left after the last of them.
@@ -171,8 +185,12 @@ class Uniform(Sampler):
         return super().offer(count)
 
     def _draw_run(self, after: int) -> Run:
-        self._chosen = self._chosen or Subset(self.length, min(self.capacity, self.length), self.coins)
+        if self._chosen is None:
+            self._chosen = Subset(self.length, min(self.capacity, self.length) - self.size, self.coins, after)
         return Run(*self._chosen.next_stretch())
+
+    def _undrawn(self) -> dict[str, Any]:
+        return super()._undrawn() | {"_chosen": None}
 
     def cut_short(self) -> bool:
         """Takes the stream to end here. Returns whether that voids the promise."""

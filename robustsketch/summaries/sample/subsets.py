@@ -10,9 +10,11 @@ _LONGEST_STRETCH = 1 << 23
 
 
 class Subset:
-    def __init__(self, length: int, count: int, coins: Coins) -> None:
+    """`count` of the positions past `after`, up to `length`."""
+
+    def __init__(self, length: int, count: int, coins: Coins, after: int = 0) -> None:
         self.length, self._wanted, self._coins = length, count, coins
-        self._drawn_to = 0
+        self._drawn_to = after
 
     def next_stretch(self) -> tuple[Places, int]:
         """Its members, which count from 1, and its last position."""

@@ -1,15 +1,35 @@
 """Gauges in Prometheus's text format, for the node exporter's textfile collector."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
+from robustsketch.errors import UsageError
 from robustsketch.reports.cells import plain
+from robustsketch.reports.metric_help import describe
 from robustsketch.reports.report import Report, Row
 from robustsketch.text import printable
 
 Series = tuple[str, dict[str, str], float]
 _STATUSES = ("used", "missing", "malformed", "filtered")
+_RESERVED_LABELS = {
+    "status": "it tells the counts of records apart",
+    "repeat": "it tells apart series that look alike",
+    "le": "Prometheus keeps it for histograms",
+    "quantile": "Prometheus keeps it for summaries",
+}
+
+
+def refuse_collisions(names: Collection[str], own: Collection[str] = ()) -> None:
+    """`names` are the user's labels, and `own` those that the report is known to have."""
+    for name in names:
+        if name in own or name in _RESERVED_LABELS:
+            reason = _RESERVED_LABELS.get(name, "the report has a label of that name")
+            raise UsageError(f"--label cannot be named {name}, since {reason}; choose another name")
+
+
+def _prefix(report: Report) -> str:
+    return f"robustsketch_{report.command.replace('-', '_')}"
 
 
 def _label(value: Any) -> str:
@@ -37,7 +57,7 @@ def _row_series(report: Report, row: Row, prefix: str) -> Iterator[Series]:
 
 
 def _series(report: Report) -> Iterator[Series]:
-    prefix, facts = f"robustsketch_{report.command.replace('-', '_')}", report.facts
+    prefix, facts = _prefix(report), report.facts
     for row in report.rows:
         yield from _row_series(report, row, prefix)
     yield from ((f"{prefix}_records", {"status": name}, facts[name]) for name in _STATUSES if name in facts)
@@ -53,10 +73,16 @@ def render(report: Report) -> str:
     families: dict[str, list[str]] = {}
     seen: Counter[tuple[str, str]] = Counter()
     for name, labels, value in _series(report):
+        refuse_collisions(constant, labels)
         text = ",".join(f'{label}="{content}"' for label, content in (constant | labels).items())
         seen[name, text] += 1
         # A collector rejects the whole file over one repeated series, and two keys can look alike once escaped.
         repeat = f'{"," * bool(text)}repeat="{seen[name, text]}"' if seen[name, text] > 1 else ""
         braces = f"{{{text}{repeat}}}" if text or repeat else ""
         families.setdefault(name, []).append(f"{name}{braces} {plain(float(value))}\n")
-    return "".join(f"# TYPE {name} gauge\n{''.join(lines)}" for name, lines in families.items())
+    return "".join(_heading(report, name) + "".join(lines) for name, lines in families.items())
+
+
+def _heading(report: Report, name: str) -> str:
+    text = describe(report.command, name.removeprefix(f"{_prefix(report)}_"))
+    return f"# HELP {name} {text}\n# TYPE {name} gauge\n"

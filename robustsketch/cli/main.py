@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from robustsketch.cli import shortages
 from robustsketch.cli.options.parameters import COMMANDS, command_named, invoke, parameters_of
 from robustsketch.cli.plain_reader import read_plainly
 from robustsketch.cli.terminal import console
@@ -19,8 +20,10 @@ def run(words: Sequence[str]) -> int:
         return _fail(str(error), 2)
     except DataError as error:
         return _fail(str(error), 1)
-    except MemoryError:
-        return _fail("out of memory; ask for a larger --epsilon, --bound sharp or a smaller --size", 1)
+    except Exception as error:
+        if (message := shortages.explain(error)) is None:
+            raise
+        return _fail(message, 1)
 
 
 def _dispatch(words: Sequence[str]) -> int | None:

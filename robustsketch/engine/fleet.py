@@ -6,7 +6,8 @@ place of the lost ones, so nothing is counted twice.
 
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from copy import deepcopy
 from functools import partial
 from typing import Any, TypeVar, cast
@@ -19,6 +20,7 @@ from robustsketch.text import printable
 
 Result = TypeVar("Result")
 _CONNECT_SECONDS = 20
+_CLOSE_SECONDS = 2
 
 
 def _guarded(step: Callable[..., Result], *arguments: Any) -> Result | RobustSketchError:
@@ -36,21 +38,31 @@ def fill_on_worker(task: Task) -> Filled:
     )
 
 
+def _brief(error: BaseException) -> str:
+    return printable(" ".join(str(error).split())) or type(error).__name__
+
+
 class Fleet:
     def __init__(self, address: str, listener: Listener) -> None:
         try:
             from distributed import Client
-        except ImportError:
+        except ModuleNotFoundError:
             raise UsageError(
                 "--scheduler needs Dask; install it from the checkout with: pip install '.[dask]'"
             ) from None
         try:
             client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-        except (OSError, ValueError, RuntimeError) as error:
-            raise DataError(f"cannot reach the Dask scheduler at {printable(address)}: {error}") from None
-        self._client, self._stop, self.close = client, listener.stop, client.close
-        if not self._client.nthreads():
-            listener.note("the scheduler has no workers yet; waiting for one")
+        except Exception as error:
+            raise DataError(f"cannot reach the Dask scheduler at {printable(address)}: {_brief(error)}") from None
+        self._client, self._stop, self._address = client, listener.stop, address
+        with self._explaining():
+            if not self._client.nthreads():
+                listener.note("the scheduler has no workers yet; waiting for one")
+
+    def close(self) -> None:
+        # By now the run has its answer or its error, and a scheduler that is gone must change neither.
+        with suppress(Exception):
+            self._client.close(timeout=_CLOSE_SECONDS)
 
     def call(self, function: Callable[..., Result], *arguments: Any) -> Result:
         """Calls it where the files are."""
@@ -65,17 +77,37 @@ class Fleet:
         return cast(Filled, self._await(parts[0]))
 
     def _submit(self, step: Callable[..., Any], *arguments: Any) -> Any:
-        return self._client.submit(partial(_guarded, step), *arguments, key=f"{step.__name__}-{os.urandom(16).hex()}")
+        key = f"{step.__name__}-{os.urandom(16).hex()}"
+        with self._explaining():
+            return self._client.submit(partial(_guarded, step), *arguments, key=key)
 
     def _await(self, future: Any) -> Any:
-        while not future.done():
-            if self._stop.wait(0.05):
-                raise KeyboardInterrupt
-        try:
+        with self._explaining():
+            while not future.done():
+                if self._stop.wait(0.05):
+                    raise KeyboardInterrupt
+                if self._client.status != "running":
+                    raise ConnectionError
             result = future.result()
-        except Exception as error:
-            hint = "the workers need this release of robustsketch"
-            raise DataError(f"the fleet failed: {type(error).__name__}: {error}; {hint}".replace("\n", " ")) from None
         if isinstance(result, RobustSketchError):
             raise result
         return result
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        """Dask has many errors for a lost scheduler, and cancels the tasks that were on it."""
+        import asyncio
+        from concurrent.futures import CancelledError
+
+        from distributed.comm.core import CommClosedError
+
+        try:
+            yield
+        except (Exception, asyncio.CancelledError) as error:
+            lost = isinstance(error, CancelledError | asyncio.CancelledError | CommClosedError)
+            if lost or self._client.status != "running":
+                raise DataError(
+                    f"lost the Dask scheduler at {printable(self._address)}; nothing was saved, so run it again"
+                ) from None
+            hint = "the workers need this release of robustsketch"
+            raise DataError(f"the fleet failed: {type(error).__name__}: {_brief(error)}; {hint}") from None

@@ -32,8 +32,8 @@ class Local:
 
         merged: Filled | None = None
         with ThreadPoolExecutor(at_once) as pool:
-            running = deque(pool.submit(fill_one, index) for index in range(min(at_once, len(tasks))))
             try:
+                running = deque(pool.submit(fill_one, index) for index in range(min(at_once, len(tasks))))
                 for index in range(len(tasks)):
                     while wait([running[0]], timeout=0.1).not_done:
                         listener.progress(sum(read), total)

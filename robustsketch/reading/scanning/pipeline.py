@@ -106,9 +106,8 @@ class _Workers:
             self._free.put(Slot(parser, blocks.block_bytes))
 
     def slots(self) -> Generator[Slot, None, None]:
-        for thread in self._helpers:
-            thread.start()
         try:
+            self._start_helpers()
             while True:
                 if self._in_order.empty():
                     self._lend_a_hand()
@@ -130,6 +129,17 @@ class _Workers:
                 self._free.put(None)
             for thread in self._helpers:
                 thread.join()
+
+    def _start_helpers(self) -> None:
+        """Under a limit on memory or processes, the work is left to as many as can be had."""
+        wanted, self._helpers = self._helpers, []
+        for thread in wanted:
+            self._helpers.append(thread)
+            try:
+                thread.start()
+            except (RuntimeError, MemoryError):
+                self._helpers.pop()
+                return
 
     def _finish(self, slot: Slot, stretch: Stretch) -> Generator[Slot, None, bool]:
         """An extract, and then as blocks whatever it left of its stretch. False if the reading was stopped."""

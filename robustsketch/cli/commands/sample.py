@@ -46,7 +46,11 @@ class SampleQuestion(SampledQuestion[RecordSample]):
         return RecordSample(fields=len(schema.keys) or 1, **sizing)
 
     def promise(self, summary: RecordSample) -> str:
-        return f"a field's ranks in it are within {margin(summary.info.epsilon)} of the stream's"
+        error = margin(summary.info.epsilon)
+        if summary.sample.skimmed:
+            # The bound is on shares of all the records, and the usable ones may be few of them.
+            return f"counts scaled up from it are within {error} of all records, usable or not"
+        return f"a field's ranks in it are within {error} of the stream's"
 
     def answer(self, summary: RecordSample, context: Context) -> Report:
         schema = context.schema

@@ -5,7 +5,9 @@ from abc import abstractmethod
 from dataclasses import asdict, replace
 from typing import TypeVar
 
+from robustsketch.bounds.intervals import achieved_epsilon
 from robustsketch.cli.options.sampling import SamplingOptions
+from robustsketch.cli.questions.promises import UNLESS_SEED_IS_KNOWN, chance
 from robustsketch.cli.questions.question import Context, Question, require_same
 from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
@@ -25,6 +27,17 @@ def margin(epsilon: float) -> str:
     """Three digits, rounded up, since it is a bound."""
     scale = 10 ** (2 - math.floor(math.log10(epsilon)))
     return percent(math.ceil(epsilon * scale - 1e-9) / scale)
+
+
+def _explain_gap(summary: SampleSummary, report: Report) -> None:
+    """A sample that is sized for heavy hitters is sure of small shares only. A large share may be off by more."""
+    info = summary.info
+    error = 0 if info.exact else achieved_epsilon(info.size, summary.family.log_size, info.delta)
+    # The bound is on shares of all the records, and a skimmed report's are of the usable ones.
+    known = info.exact or not summary.sample.skimmed
+    report.facts |= {"epsilon_is": "gap below the threshold", "share_error": error if known else None}
+    if not info.exact:
+        report.footer.append("Epsilon is the gap below the threshold, not the error of a share: see low and high.")
 
 
 @struct
@@ -76,6 +89,8 @@ class SampledQuestion(Question[Kept]):
                 report.footer.append(
                     "Skimmed: only the number of records is exact; other counts, min and max are estimates."
                 )
+        if summary.sizing.threshold is not None:
+            _explain_gap(summary, report)
         report.promise = _NO_PROMISE if cut_short else self._promise_line(summary, context.seeded)
         if cut_short and context.output != "table":
             context.note(_NO_PROMISE)
@@ -85,11 +100,10 @@ class SampledQuestion(Question[Kept]):
         info, sizing = summary.info, summary.sizing
         if info.exact:
             return "Exact: the sample holds every record used."
+        conditions = []
+        if sizing.cardinality is not None or sizing.ldim is not None:
+            conditions.append("if the family of ranges is as small as you said")
         if seeded:
-            against = "unless the stream's author knows the seed"
-        elif sizing.cardinality is not None or sizing.ldim is not None:
-            against = "if the family of ranges is as small as you said"
-        else:
-            against = "even if the stream adapts to the sample"
-        chance = percent(1 - info.delta, 12) if info.delta >= 1e-9 else f"1 - {info.delta:g}"
-        return f"Sample of {info.size:,}: with probability {chance}, {self.promise(summary)}, {against}."
+            conditions.append(UNLESS_SEED_IS_KNOWN)
+        against = ", and ".join(conditions) or "even if the stream adapts to the sample"
+        return f"Sample of {info.size:,}: with probability {chance(info.delta)}, {self.promise(summary)}, {against}."

@@ -2,11 +2,14 @@
 
 import json
 import os
+import pty
 import signal
 import time
 
 import pytest
 from support import Terminal, feed, read_until, seq, start
+
+import robustsketch
 
 
 @pytest.mark.parametrize(("number", "count"), [(signal.SIGINT, 3), (signal.SIGINT, 50_000), (signal.SIGTERM, 50_000)])
@@ -70,3 +73,22 @@ def test_a_pipe_cannot_be_counted():
     with start(["quantiles", "--sampler", "uniform"]) as process:
         assert b"--length" in process.communicate(b"")[1]
         assert process.returncode == 2
+
+
+def test_a_hang_up_saves_though_the_terminal_is_gone(tmp_path):
+    screen, device = pty.openpty()
+    with start(["quantiles", "--state", str(tmp_path / "s")], stdout=device, stderr=device) as process:
+        feed(process, seq(1000))
+        os.close(device)
+        os.close(screen)
+        process.send_signal(signal.SIGHUP)
+        assert process.wait() == 128 + signal.SIGHUP
+    assert robustsketch.load(tmp_path / "s").seen == 1000
+
+
+def test_under_nohup_a_hang_up_is_ignored():
+    with start(["quantiles", "--json"], preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN)) as process:
+        feed(process, seq(5))
+        process.send_signal(signal.SIGHUP)
+        assert json.loads(process.communicate(b"6\n")[0])["records"] == 6
+        assert process.returncode == 0

@@ -1,6 +1,6 @@
 """`robustsketch attack`"""
 
-from contextlib import closing
+from contextlib import closing, suppress
 from decimal import Decimal
 from importlib import import_module
 from typing import Annotated, Any
@@ -10,13 +10,13 @@ from robustsketch.bounds import sizes
 from robustsketch.cli.options import common
 from robustsketch.cli.options.common import chosen_output, count_option, option, positional
 from robustsketch.cli.terminal import console
+from robustsketch.cli.terminal.destination import Destination
 from robustsketch.cli.terminal.interrupts import Interrupts
 from robustsketch.cli.terminal.progress import Progress
 from robustsketch.errors import UsageError
 from robustsketch.games.contests import Asked, Contest
 from robustsketch.games.game import Outcome
 from robustsketch.reports.report import Canvas, Report, Row, Table, Verbatim
-from robustsketch.state import files
 from robustsketch.text import encode, plural, quote
 
 _ON_A_SAMPLE = ("delta", "sampler", "size", "continuous", "plot", "save_stream")
@@ -56,7 +56,9 @@ def _save_stream(path: str, outcome: Outcome) -> None:
         # str() refuses very large integers.
         return encode(f"{Decimal(record):f}\n" if isinstance(record, int) else f"{record}\n")
 
-    files.replace(path, map(line, outcome.stream.tolist()), files.SHARED, locked=False)
+    # The report is still wanted if the stream's reader has had enough.
+    with suppress(console.OutputClosed):
+        Destination(path).write(map(line, outcome.stream.tolist()))
 
 
 def _report(strategy: str, contest: Contest) -> Report:

@@ -1,16 +1,20 @@
 """What the commands that do not answer from a uniform sample have in common."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
 from typing import Any, TypeVar
 
 from robustsketch.arrays import Floats, np
 from robustsketch.cli.options.common import option
+from robustsketch.cli.questions.promises import SEED_VOIDS_IT
 from robustsketch.cli.questions.question import Question, require_same
+from robustsketch.cli.terminal.console import OutputClosed
+from robustsketch.cli.terminal.destination import Destination
 from robustsketch.reading.request import Request
 from robustsketch.reports import as_csv
 from robustsketch.reports.cells import brief
 from robustsketch.reports.report import Report, Verbatim
-from robustsketch.state import files
 from robustsketch.structs import struct
 from robustsketch.summaries.model import Model
 from robustsketch.summaries.summary import Summary
@@ -42,9 +46,22 @@ class ModelQuestion(Question[Kept]):
             require_same(name, self.options[name], saved.shape[name])
             self.options[name] = saved.shape[name]
 
-    def kept_report(self, report: Report, model: Model, kept: int, noun: str, quantity: str) -> Report:
-        """Adds what was kept, and what is proved and what is only measured of it."""
-        epsilon, exact = model.shape["epsilon"], kept == model.seen
+    def kept_report(
+        self,
+        report: Report,
+        model: Model,
+        kept: int,
+        noun: str,
+        quantity: str,
+        *,
+        seeded: bool = False,
+        reweighted: bool = False,
+    ) -> Report:
+        """Adds what was kept, and what is proved and what is only measured of it.
+
+        A record that was kept by chance is `reweighted`, which is inexact even if none happened to be dropped.
+        """
+        epsilon, exact = model.shape["epsilon"], kept == model.seen and not reweighted
         report.facts = {"kept": kept, "exact": exact, "epsilon": epsilon, "guarantee": "measured", **report.facts}
         report.promise = f"Every {noun} was kept, so nothing is lost to sampling."
         if not exact:
@@ -52,6 +69,8 @@ class ModelQuestion(Question[Kept]):
                 f"Kept {plural(kept, noun)}, by a method whose robustness is published. "
                 f"That {quantity} is within {percent(epsilon)} at this size is measured, not proved."
             )
+            if seeded or self.seed is not None:
+                report.promise += f" {SEED_VOIDS_IT}"
         return report
 
     def write_coreset(self, names: Sequence[str], rows: Floats, weights: Floats) -> None:
@@ -60,7 +79,14 @@ class ModelQuestion(Question[Kept]):
                 name for name in ("weight", *(f"weight_{n}" for n in range(len(names) + 1))) if name not in names
             )
             lines = as_csv.lines([[*names, weight], *np.column_stack([rows, weights]).tolist()])
-            files.replace(self.coreset, [encode(lines)], files.SHARED, locked=False)
+            # The report is still wanted if the coreset's reader has had enough.
+            with suppress(OutputClosed):
+                self._coreset_destination.write([encode(lines)])
+
+    @cached_property
+    def _coreset_destination(self) -> Destination:
+        assert self.coreset
+        return Destination(self.coreset)
 
 
 def model_epsilon(what: str, default: float) -> Any:

@@ -1,8 +1,10 @@
 """Standard output for answers, and standard error for everything else."""
 
 import contextlib
+import errno
 import os
 import select
+import stat
 import sys
 from collections.abc import Iterable
 
@@ -13,7 +15,7 @@ from robustsketch.text import encode, printable
 
 
 class OutputClosed(Exception):
-    """The reader of standard output has gone, which is no fault."""
+    """The reader of the output has gone, which is no fault."""
 
 
 def is_terminal(descriptor: int) -> bool:
@@ -27,18 +29,21 @@ def canvas(terminal: bool) -> Canvas:
     return Canvas(max(shutil.get_terminal_size().columns, 30), colour)
 
 
-def write(output: str | bytes) -> None:
+def write(output: str | bytes, descriptor: int = 1, name: str = "the output") -> None:
     remaining = memoryview(encode(output) if isinstance(output, str) else output)
     try:
         while remaining:
             try:
-                remaining = remaining[os.write(1, remaining) :]
+                remaining = remaining[os.write(descriptor, remaining) :]
             except BlockingIOError:
-                select.select([], [1], [])
+                select.select([], [descriptor], [])
     except BrokenPipeError:
         raise OutputClosed from None
     except OSError as error:
-        raise DataError(f"cannot write the output: {error.strerror}") from None
+        # A terminal that has hung up answers so, and no longer admits to being one.
+        if error.errno == errno.EIO and stat.S_ISCHR(os.fstat(descriptor).st_mode):
+            raise OutputClosed from None
+        raise DataError(f"cannot write {name}: {error.strerror}") from None
 
 
 def rendered(report: Report, output: Output, *, terminal: bool) -> Iterable[bytes]:

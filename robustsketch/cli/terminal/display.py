@@ -3,11 +3,11 @@
 import time
 
 from robustsketch.cli.terminal import console
+from robustsketch.cli.terminal.destination import STANDARD_OUTPUT, Destination
 from robustsketch.lazy import lazy_pattern
 from robustsketch.reports import Output
 from robustsketch.reports.as_table import display_width
 from robustsketch.reports.report import Report
-from robustsketch.state import files
 from robustsketch.text import encode
 
 _COLOUR = lazy_pattern(r"\x1b\[[0-9;]*m")
@@ -15,7 +15,7 @@ _COLOUR = lazy_pattern(r"\x1b\[[0-9;]*m")
 
 class Display:
     def __init__(self, output: Output, path: str | None, *, live: bool) -> None:
-        self._output, self._path, self._live = output, path, live
+        self._output, self._destination, self._live = output, Destination(path or STANDARD_OUTPUT), live
         self._shown = 0
         self._rows_to_erase = 0
         self._told = console.messages_told()
@@ -23,17 +23,14 @@ class Display:
     def show(self, report: Report, *, last: bool) -> None:
         if self._live:
             self._stamp(report)
-        terminal = self._path is None and console.is_terminal(1)
+        terminal = self._destination.is_terminal()
         pieces = console.rendered(report, self._output, terminal=terminal)
-        if self._path is not None:
-            files.replace(self._path, pieces, files.SHARED, locked=False)
-        elif self._live and terminal and self._output == "table":
+        if self._live and terminal and self._output == "table":
             self._redraw(b"".join(pieces).decode(errors="replace"), last)
-        elif self._live and report.raw is None:
-            console.write(self._following(b"".join(pieces), report))
+        elif self._live and report.raw is None and not self._destination.is_file:
+            self._destination.write([self._following(b"".join(pieces), report)])
         else:
-            for piece in pieces:
-                console.write(piece)
+            self._destination.write(pieces)
         self._shown += bool(report.rows) or self._output != "csv"
 
     def _stamp(self, report: Report) -> None:
@@ -63,4 +60,4 @@ class Display:
                 break
             lines.append(line)
             self._rows_to_erase += rows
-        console.write(encode((f"\r\x1b[{erase}A\x1b[J" if erase else "") + "".join(lines)))
+        self._destination.write([encode((f"\r\x1b[{erase}A\x1b[J" if erase else "") + "".join(lines))])

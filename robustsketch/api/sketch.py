@@ -1,6 +1,7 @@
 """What every public class shares."""
 
-from typing import Generic, TypeVar, cast
+from copy import deepcopy
+from typing import Generic, Self, TypeVar, cast
 
 from robustsketch.state.state import State
 from robustsketch.summaries.coins import Coins
@@ -15,6 +16,10 @@ class Sketch(Generic[Kept]):
     def __init__(self, summary: Kept, seed: int | None) -> None:
         self._state = State(summary)
         self._state.use(Coins(seed))
+
+    def __copy__(self) -> Self:
+        """A shallow copy would share the original's sample and its coins."""
+        return deepcopy(self)
 
     @property
     def _summary(self) -> Kept:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from robustsketch.cli.options import common
 from robustsketch.cli.options.common import count_option, option
 from robustsketch.cli.options.stream import StreamOptions
-from robustsketch.cli.questions.modelled import ModelQuestion, figure, model_epsilon
+from robustsketch.cli.questions.modelled import ModelQuestion, figure, is_whole, model_epsilon
 from robustsketch.cli.questions.question import Context
 from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
@@ -37,7 +37,7 @@ class ClusterQuestion(ModelQuestion[ClusterCoreset]):
             [*map(figure, center), round(weight)]
             for center, weight in zip(clusters.centers, clusters.weights, strict=True)
         ]
-        sure = "is" if len(weights) == summary.seen else "is at most" if summary.objective == "center" else "is about"
+        sure = "is" if is_whole(summary, weights) else "is at most" if summary.objective == "center" else "is about"
         below = [
             f"The {_COSTS[summary.objective]} {sure} {figure(clusters.cost)}, the least that a local search found."
         ]
@@ -47,7 +47,7 @@ class ClusterQuestion(ModelQuestion[ClusterCoreset]):
         report.rows = [{**row, "cluster": number} for number, row in enumerate(rows, 1)]
         if context.output == "prometheus":
             report.columns, report.label_columns = ["cluster", *report.columns], lambda _: ["cluster"]
-        return self.kept_report(report, summary, len(weights), "point", "the cost")
+        return self.kept_report(report, summary, context, len(weights), is_whole(summary, weights), "point", "the cost")
 
 
 def command(

@@ -6,13 +6,13 @@ from robustsketch.cli.options import common
 from robustsketch.cli.options.common import option
 from robustsketch.cli.options.stream import StreamOptions
 from robustsketch.cli.questions.modelled import ModelQuestion, model_epsilon
+from robustsketch.cli.questions.promises import SEED_VOIDS_IT, chance
 from robustsketch.cli.questions.question import Context
 from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.report import Report
 from robustsketch.summaries.switching.distinct import DistinctCount
-from robustsketch.text import percent
 
 
 class DistinctQuestion(ModelQuestion[DistinctCount]):
@@ -30,8 +30,10 @@ class DistinctQuestion(ModelQuestion[DistinctCount]):
         elif shape["moment"]:
             promise = f"low and high are measured, not proved. The method is published as robust {against}"
         else:
-            chance = percent(1 - shape["delta"], 12)
-            promise = f"With probability {chance} (our own proof, for ideal hashes) the interval holds {against}"
+            sure = chance(shape["delta"])
+            promise = f"With probability {sure} (our own proof, for ideal hashes) the interval holds {against}"
+        if context.seeded and not answer.exact:
+            promise += f" {SEED_VOIDS_IT}"
         facts = {name: shape[name] for name in ("moment", "epsilon", "delta")}
         facts |= {"exact": answer.exact, "guarantee": "measured" if shape["moment"] else "own proof"}
         return Report(self.command, ["count", "low", "high"], rows, [answer.count], facts, promise=promise)

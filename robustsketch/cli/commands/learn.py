@@ -8,6 +8,7 @@ from robustsketch.cli.options import common
 from robustsketch.cli.options.common import option
 from robustsketch.cli.options.stream import StreamOptions
 from robustsketch.cli.questions.modelled import ModelQuestion
+from robustsketch.cli.questions.promises import SEED_VOIDS_IT
 from robustsketch.cli.questions.question import Context
 from robustsketch.cli.run import run
 from robustsketch.errors import DataError, UsageError
@@ -65,6 +66,8 @@ class LearnQuestion(ModelQuestion[Learner]):
             SOA: f"A set fits every label, so mistakes are at most the Littlestone dimension, {bound} (published).",
             HALVING: f"A set fits every label, but the dimension is past --budget. Halving allows {bound} mistakes.",
         }.get(score.algorithm, "No set fits every label. The bound is on the regret expected over the learner's coins.")
+        if context.seeded and score.algorithm not in (SOA, HALVING):
+            promise += f" {SEED_VOIDS_IT}"
         rows = [row] * bool(summary.seen)
         table = Table(list(row), [[round(x, 2) if isinstance(x, float) else x for x in row.values()] for row in rows])
         return Report(self.command, list(row), rows, [score.mistakes] * len(rows), table=table, promise=promise)

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from robustsketch.cli.options import common
 from robustsketch.cli.options.common import count_option, option
 from robustsketch.cli.options.stream import StreamOptions
-from robustsketch.cli.questions.modelled import ModelQuestion, figure, model_epsilon
+from robustsketch.cli.questions.modelled import ModelQuestion, figure, is_whole, model_epsilon
 from robustsketch.cli.questions.question import Context
 from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
@@ -50,7 +50,15 @@ class LowRankQuestion(ModelQuestion[LowRankCoreset]):
             Table(["component", *map(schema.label, range(len(schema.numbers))), "variance", "share"], lines),
             label_columns=lambda _: ["component"],
         )
-        return self.kept_report(report, summary, len(weights), "row", "what these directions leave unexplained")
+        return self.kept_report(
+            report,
+            summary,
+            context,
+            len(weights),
+            is_whole(summary, weights),
+            "row",
+            "what these directions leave unexplained",
+        )
 
 
 def command(

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from robustsketch.cli.options import common
 from robustsketch.cli.options.common import option
 from robustsketch.cli.options.stream import StreamOptions
-from robustsketch.cli.questions.modelled import ModelQuestion, figure, model_epsilon
+from robustsketch.cli.questions.modelled import ModelQuestion, figure, is_whole, model_epsilon
 from robustsketch.cli.questions.question import Context
 from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
@@ -37,10 +37,10 @@ class RegressQuestion(ModelQuestion[RegressionCoreset]):
             report.rows = [{"term": term, "coefficient": value} for term, value in terms]
             report.facts = {"target": schema.numbers[0], "loss": summary.loss, "cost": fit.loss, "rank": fit.rank}
             kind = "squared" if summary.loss == "l2" else "absolute"
-            sure = "" if len(weights) == summary.seen else "about "
+            sure = "" if is_whole(summary, weights) else "about "
             below = [f"The sum of {kind} errors in {schema.label(0)} is {sure}{figure(fit.loss)}."]
             report.table = Table(report.columns, [[term, figure(value)] for term, value in terms], below=below)
-        return self.kept_report(report, summary, len(weights), "row", "the loss")
+        return self.kept_report(report, summary, context, len(weights), is_whole(summary, weights), "row", "the loss")
 
 
 def command(

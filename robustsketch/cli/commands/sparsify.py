@@ -33,9 +33,9 @@ class SparsifyQuestion(ModelQuestion[SparseGraph]):
             report.raw = lambda _: iter([encode(as_csv.lines([_COLUMNS, *edges]))])
         elif context.output != "value":
             report.rows = [dict(zip(_COLUMNS, edge, strict=True)) for edge in edges]
-        report = self.kept_report(report, summary, len(edges), "edge", "every cut")
-        report.facts["exact"] = not summary.dropped
-        if not summary.dropped:
+        exact = not (summary.dropped or summary.reweighted)
+        report = self.kept_report(report, summary, context, len(edges), exact, "edge", "every cut")
+        if exact:
             report.promise = (
                 f"Every cut is exact. Parallel edges are added up, which leaves {plural(len(edges), 'edge')}."
             )

@@ -2,6 +2,7 @@
 
 import os
 import re
+import stat
 from typing import Annotated
 
 from robustsketch.cli.options import common
@@ -144,7 +145,10 @@ class StreamOptions:
 
     def refuse_to_overwrite(self, name: str, path: str | None) -> None:
         read = [*(self.files or []), *(self.load or []), *filter(None, [self.state])]
-        if path and os.path.realpath(path) in map(os.path.realpath, read):
+        # Standard input and output may be one terminal, or both /dev/null.
+        if not path or path == "-" or (os.path.exists(path) and stat.S_ISCHR(os.stat(path).st_mode)):
+            return
+        if os.path.realpath(path) in map(os.path.realpath, read):
             raise UsageError(f"{name} would write to a file that this run reads; name another")
 
     def unless_loading(self, *fields: str) -> tuple[str, ...]:
@@ -177,7 +181,14 @@ class StreamOptions:
         for text in self.label or ():
             if not re.match(r"(?!__)[A-Za-z_][A-Za-z0-9_]*=", text) or self.output != "prometheus":
                 raise UsageError(f"--label takes NAME=VALUE and goes with -o prometheus: {quote(text)}")
-        return {name: value for name, _, value in (text.partition("=") for text in self.label or ())}
+        labels = {name: value for name, _, value in (text.partition("=") for text in self.label or ())}
+        if len(labels) < len(self.label or ()):
+            raise UsageError("--label gives one name twice; give each once")
+        if labels:
+            from robustsketch.reports.as_prometheus import refuse_collisions
+
+            refuse_collisions(labels)
+        return labels
 
     @property
     def fields(self) -> tuple[str, ...]:

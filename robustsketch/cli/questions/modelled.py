@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from robustsketch.arrays import Floats, np
 from robustsketch.cli.options.common import option
 from robustsketch.cli.questions.promises import SEED_VOIDS_IT
-from robustsketch.cli.questions.question import Question, require_same
+from robustsketch.cli.questions.question import Context, Question, require_same
 from robustsketch.cli.terminal.console import OutputClosed
 from robustsketch.cli.terminal.destination import Destination
 from robustsketch.reading.request import Request
@@ -47,21 +47,10 @@ class ModelQuestion(Question[Kept]):
             self.options[name] = saved.shape[name]
 
     def kept_report(
-        self,
-        report: Report,
-        model: Model,
-        kept: int,
-        noun: str,
-        quantity: str,
-        *,
-        seeded: bool = False,
-        reweighted: bool = False,
+        self, report: Report, model: Model, context: Context, kept: int, exact: bool, noun: str, quantity: str
     ) -> Report:
-        """Adds what was kept, and what is proved and what is only measured of it.
-
-        A record that was kept by chance is `reweighted`, which is inexact even if none happened to be dropped.
-        """
-        epsilon, exact = model.shape["epsilon"], kept == model.seen and not reweighted
+        """Adds what was kept, and what is proved and what is only measured of it."""
+        epsilon = model.shape["epsilon"]
         report.facts = {"kept": kept, "exact": exact, "epsilon": epsilon, "guarantee": "measured", **report.facts}
         report.promise = f"Every {noun} was kept, so nothing is lost to sampling."
         if not exact:
@@ -69,7 +58,7 @@ class ModelQuestion(Question[Kept]):
                 f"Kept {plural(kept, noun)}, by a method whose robustness is published. "
                 f"That {quantity} is within {percent(epsilon)} at this size is measured, not proved."
             )
-            if seeded or self.seed is not None:
+            if context.seeded:
                 report.promise += f" {SEED_VOIDS_IT}"
         return report
 
@@ -87,6 +76,11 @@ class ModelQuestion(Question[Kept]):
     def _coreset_destination(self) -> Destination:
         assert self.coreset
         return Destination(self.coreset)
+
+
+def is_whole(model: Model, weights: Floats) -> bool:
+    """A record that was kept by chance weighs more than 1, which is inexact even if none happened to be dropped."""
+    return len(weights) == model.seen and bool((weights == 1).all())
 
 
 def model_epsilon(what: str, default: float) -> Any:

@@ -1,5 +1,7 @@
 """The principal directions of a stream."""
 
+from functools import partial
+
 from robustsketch.arrays import Floats, np
 from robustsketch.errors import UsageError
 from robustsketch.summaries.coresets.row_sampling import RowSampler, Scores, whitening
@@ -39,4 +41,8 @@ class LowRankCoreset(RowSampler):
         ridge = np.sqrt((singular(weighted)[0][self.rank :] ** 2).sum() / self.rank)
         matrix = whitening(np.hstack([weighted, ridge * np.eye(self._dims)]))
         # The last term is the score for the mean, so that rows close to it are represented too.
-        return lambda some: squared_lengths(matrix @ (some - origin)) + 1 / weights.sum()
+        return partial(_scores, matrix, origin, 1 / weights.sum())
+
+
+def _scores(matrix: Floats, origin: Floats, least: float, rows: Floats) -> Floats:
+    return squared_lengths(matrix @ (rows - origin)) + least

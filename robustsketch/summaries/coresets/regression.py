@@ -1,5 +1,6 @@
 """Linear regression of a stream, by least squares or least absolute deviations."""
 
+from functools import partial
 from typing import Literal
 
 from robustsketch.arrays import Floats, np
@@ -26,17 +27,24 @@ class RegressionCoreset(RowSampler):
         self.loss = loss
 
     def _scorer(self, rows: Floats, weights: Floats) -> Scores:
+        # A closure would keep the model from being pickled.
         origin = rows[:, :1]
-
-        def lifted(some: Floats) -> Floats:
-            # With an intercept a shift changes no score, and this one keeps large offsets from costing precision.
-            return np.vstack([np.ones(some.shape[1]), some - origin])
-
         if self.loss == "l2":
-            matrix = whitening(lifted(rows) * np.sqrt(weights))
-            return lambda some: squared_lengths(matrix @ lifted(some))
-        matrix = _l1_bound(lifted(rows) * weights)
-        return lambda some: np.sqrt(squared_lengths(matrix @ lifted(some)))
+            return partial(_leverages, whitening(_lifted(rows, origin) * np.sqrt(weights)), origin)
+        return partial(_root_leverages, _l1_bound(_lifted(rows, origin) * weights), origin)
+
+
+def _lifted(rows: Floats, origin: Floats) -> Floats:
+    # With an intercept a shift changes no score, and this one keeps large offsets from costing precision.
+    return np.vstack([np.ones(rows.shape[1]), rows - origin])
+
+
+def _leverages(matrix: Floats, origin: Floats, rows: Floats) -> Floats:
+    return squared_lengths(matrix @ _lifted(rows, origin))
+
+
+def _root_leverages(matrix: Floats, origin: Floats, rows: Floats) -> Floats:
+    return np.sqrt(_leverages(matrix, origin, rows))
 
 
 def _l1_bound(rows: Floats) -> Floats:

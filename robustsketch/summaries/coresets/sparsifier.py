@@ -37,6 +37,8 @@ class SparseGraph(Model):
         self._connectivity: Connectivity | None = None
         self._rate = 0.0
         self.dropped = 0
+        # Whether an edge was kept by chance, and so weighs more than it did.
+        self.reweighted = False
 
     def edges(self) -> list[tuple[str, str, float]]:
         """Each pair of vertices comes once, with the weights of its edges added up."""
@@ -75,6 +77,7 @@ class SparseGraph(Model):
             kept = np.flatnonzero(self._dice.peek(len(chances)) < chances)[: self._until_refresh]
             self._keep(a[some][kept], b[some][kept], weights[some][kept] / chances[kept])
             self._until_refresh -= len(kept)
+            self.reweighted |= bool((chances[kept] < 1).any())
             taken = len(self._dice.next(len(chances) if self._until_refresh else kept[-1] + 1))
             at, self.dropped = at + taken, self.dropped + taken - len(kept)
 
@@ -97,7 +100,8 @@ class SparseGraph(Model):
         return edges > vertices * self._rate / 8
 
     def _contents(self) -> tuple[Settings, Arrays]:
-        return {"dropped": self.dropped}, [np.fromiter(self.vertices, dtype=object), *self._graph()]
+        losses = {"dropped": self.dropped, "reweighted": self.reweighted}
+        return losses, [np.fromiter(self.vertices, dtype=object), *self._graph()]
 
     def _fill(self, contents: Settings, arrays: Arrays) -> None:
         names, a, b, weights = arrays
@@ -109,6 +113,7 @@ class SparseGraph(Model):
         ids = self._numbered(names.tolist())
         self._keep(ids[a], ids[b], weights)
         self.dropped += int(contents["dropped"])
+        self.reweighted |= bool(contents.get("reweighted"))
 
     def _include(self, part: Self, coins: Coins) -> None:
         self._fill(*part._contents())

@@ -49,6 +49,11 @@ class Switcher(Generic[Copy]):
         self._answered = True
         self._feeding: Future[None] | None = None
 
+    def __getstate__(self) -> dict[str, object]:
+        """Work that is under way on another thread cannot be copied."""
+        self._wait()
+        return vars(self)
+
     @property
     def _active(self) -> Copy:
         return self.copies[self.flips % len(self.copies)]

@@ -27,8 +27,9 @@ if TYPE_CHECKING:
     Objects = NDArray[np.object_]
     # 64-bit row numbers, slots or positions.
     Places = array[int]
+    Reals = array[float]
     # Any numbers that lie side by side in memory.
     Packed = array[Any] | memoryview[Any] | NDArray[Any]
 else:
     np = OnDemand(lambda: import_module("numpy"))
-    Array = ArrayLike = Floats = Ints = Bools = Hashes = RandomGenerator = Objects = Places = Packed = Any
+    Array = ArrayLike = Floats = Ints = Bools = Hashes = RandomGenerator = Objects = Places = Reals = Packed = Any

@@ -11,7 +11,7 @@ from robustsketch.bounds.lemma import Count
 from robustsketch.errors import UsageError
 from robustsketch.queries import center, heavy_hitters, quantiles, ranges
 from robustsketch.queries.groups import group_sizes
-from robustsketch.queries.shapes import Shape
+from robustsketch.summaries.counters.shapes import Shape
 from robustsketch.summaries.sample.keyed import KeySample
 from robustsketch.summaries.sample.numeric import NumericSample, PointSample, QuantileSample, RangeSample
 from robustsketch.summaries.sample.sizing import SizingOptions

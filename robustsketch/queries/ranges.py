@@ -6,7 +6,7 @@ from itertools import pairwise, product
 from robustsketch.arrays import Floats, Ints, np
 from robustsketch.bounds.lemma import Count
 from robustsketch.errors import UsageError
-from robustsketch.queries.shapes import Shape, inside
+from robustsketch.summaries.counters.shapes import Shape, inside
 from robustsketch.summaries.sample.numeric import NumericSample
 
 MOST_BINS = 100_000

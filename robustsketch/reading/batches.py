@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from robustsketch.arrays import Ints, Packed, Places, np
-from robustsketch.native import texts, values
+from robustsketch.native import counts, texts, values
 
 
 class Column(Protocol):
@@ -22,8 +22,24 @@ class Texts:
     def __init__(self, block: memoryview, spans: Packed) -> None:
         self._block, self._spans = block, spans
 
+    @classmethod
+    def of(cls, keys: Sequence[bytes]) -> "Texts":
+        ends = np.cumsum([0, *map(len, keys)], dtype=np.int64)
+        return cls(memoryview(b"".join(keys)), ends[:-1] | ends[1:] << 32)
+
+    @classmethod
+    def joined(cls, columns: Sequence["Texts"]) -> "Texts":
+        """Each row's texts as one key, in which each follows its 32-bit length. One column stays as it is."""
+        if len(columns) == 1:
+            return columns[0]
+        block, spans = counts.join_spans([(column._block, column._spans) for column in columns])
+        return cls(memoryview(block), spans)
+
     def __len__(self) -> int:
         return len(self._spans)
+
+    def __getitem__(self, rows: slice) -> "Texts":
+        return Texts(self._block, self._spans[rows])
 
     @property
     def nbytes(self) -> int:

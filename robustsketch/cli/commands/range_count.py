@@ -17,12 +17,12 @@ from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
 from robustsketch.queries.groups import counts_by_group
 from robustsketch.queries.ranges import Bin, binned, check_bins, columns, count, histogram
-from robustsketch.queries.shapes import Ball, Box, HalfSpace, Shape, inside
 from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.cells import plain
 from robustsketch.reports.report import Report, Row
 from robustsketch.structs import struct
+from robustsketch.summaries.counters.shapes import Ball, Box, HalfSpace, Shape, inside
 from robustsketch.summaries.sample.numeric import RangeSample
 from robustsketch.text import plural, quote
 

@@ -89,16 +89,21 @@ static bool make_room(KeyTable *table, size_t length) {
     return true;
 }
 
-static bool find_code(KeyTable *table, Text text, uint32_t hash, int32_t *code) {
-    if (2 * (table->count + 1) > table->slot_count && !make_slots(table, 2 * table->slot_count, NULL)) return false;
+/* The slot that has the key, or else the free one in which it belongs. */
+static inline size_t slot_for(const KeyTable *table, Text text, uint32_t hash) {
     size_t place = hash & (table->slot_count - 1);
     for (Slot slot; (slot = table->slots[place]).number; place = (place + 1) & (table->slot_count - 1)) {
         if (slot.hash != hash) continue;
         Text known = key_at(table, slot.number - 1);
-        if (known.length != text.length || memcmp(known.start, text.start, text.length)) continue;
-        *code = (int32_t)slot.number - 1;
-        return true;
+        if (known.length == text.length && !memcmp(known.start, text.start, text.length)) break;
     }
+    return place;
+}
+
+static bool find_code(KeyTable *table, Text text, uint32_t hash, int32_t *code) {
+    if (2 * (table->count + 1) > table->slot_count && !make_slots(table, 2 * table->slot_count, NULL)) return false;
+    const size_t place = slot_for(table, text, hash);
+    if ((*code = (int32_t)table->slots[place].number - 1) >= 0) return true;
     if (!make_room(table, text.length)) return false;
     memcpy(table->text + table->ends[table->count], text.start, text.length);
     table->ends[table->count + 1] = table->ends[table->count] + text.length;
@@ -197,6 +202,14 @@ static PyObject *code_keys(KeyTable *table, PyObject *args) {
             Py_SETREF(result, PyErr_NoMemory());
     }
     return result;
+}
+
+static PyObject *find(KeyTable *table, PyObject *args) {
+    const char *start;
+    Py_ssize_t length;
+    if (!PyArg_ParseTuple(args, "y#", &start, &length)) return NULL;
+    const size_t place = slot_for(table, (Text){start, (size_t)length}, (uint32_t)hash_bytes(start, length));
+    return table->slots[place].number ? PyLong_FromSize_t(table->slots[place].number - 1) : Py_NewRef(Py_None);
 }
 
 /* Gives up the list, and returns NULL, if the text cannot be put in it. */
@@ -314,6 +327,7 @@ static PyTypeObject table_type = {
         (PyMethodDef[]){
             {"code_spans", (PyCFunction)code_spans, METH_VARARGS, NULL},
             {"code_keys", (PyCFunction)code_keys, METH_VARARGS, NULL},
+            {"find", (PyCFunction)find, METH_VARARGS, NULL},
             {"keys_of", (PyCFunction)keys_of, METH_VARARGS, NULL},
             {"keep_only", (PyCFunction)keep_only, METH_VARARGS, NULL},
             {"byte_count", (PyCFunction)byte_count, METH_NOARGS, NULL},

@@ -43,6 +43,10 @@ class KeyTable:
                 self._text_bytes += len(key)
         return array("i", map(self._codes.__getitem__, keys))
 
+    def find(self, key: bytes, /) -> int | None:
+        """Its code, if it has one."""
+        return self._codes.get(key)
+
     def keys_of(self, codes: Packed, /) -> list[bytes]:
         return [self._keys[code] for code in codes.tolist()]
 

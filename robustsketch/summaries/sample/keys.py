@@ -12,18 +12,18 @@ def as_objects(items: list[bytes]) -> Objects:
 
 
 class Keys(texts.KeyTable):
-    """The keys of one column of a sample."""
+    """The keys of one column of a sample, or of one table of counters."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The table goes by hashes that hold in this process only.
-        return Keys, (), self._in_order()
+        return Keys, (), self.in_order()
 
     def __setstate__(self, keys: list[bytes]) -> None:
         self.code_keys(keys)
 
-    def _in_order(self) -> list[bytes]:
+    def in_order(self) -> list[bytes]:
         return self.keys_of(array("i", range(len(self))))
 
     def decoded(self, codes: Packed) -> Objects:
         """For many codes of few keys, each of which is copied once."""
-        return as_objects(self._in_order()).take(np.asarray(codes))
+        return as_objects(self.in_order()).take(np.asarray(codes))

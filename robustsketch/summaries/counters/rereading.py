@@ -1,0 +1,101 @@
+"""The tables that `--exact` fills when it reads the input again."""
+
+import math
+import os
+from array import array
+from collections.abc import Sequence
+from itertools import accumulate
+
+from robustsketch.arrays import Hashes, Packed, np
+from robustsketch.native import counts
+from robustsketch.reading.batches import Texts
+from robustsketch.summaries.counters.buckets import FEWEST_BITS, MANTISSA_BITS, Buckets
+from robustsketch.summaries.counters.table import Key, Table
+from robustsketch.summaries.switching.hashing import SECRET_BYTES, PackedKeys, keyed_hashes
+
+# Closed intervals of values.
+Spans = Sequence[tuple[float, float]]
+HASHES = 2**64
+_MOST_STRANGERS = 1 << 16
+
+
+class Focus(Table):
+    """Counts some keys only, so that none is ever evicted, and spends its buckets on some spans of their values.
+
+    `spans` has those of each field, for each key. All that lies between two of them is one bucket.
+    """
+
+    def __init__(self, key_width: int, keys: Sequence[Key], spans: Sequence[Sequence[Spans]]) -> None:
+        super().__init__(len(spans), key_width)
+        if key_width and keys:
+            super()._codes(Texts.joined([Texts.of(column) for column in zip(*keys, strict=True)]))
+        edges = [list(map(_edges, by_key)) for by_key in spans]
+        self._starts = [array("q", accumulate(map(len, by_key), initial=0)) for by_key in edges]
+        self._edges = [array("d", [edge for each in by_key for edge in each]) for by_key in edges]
+        self.buckets = [Buckets(MANTISSA_BITS, 0, gaps=True) for _ in spans]
+
+    def _codes(self, keys: Texts) -> Packed:
+        """Other keys get codes past the table's end, and so are passed over."""
+        if len(self.keys) > 2 * len(self) + _MOST_STRANGERS or self.keys.byte_count() > 8 << 20:
+            self._forget_strangers()
+        return keys.codes(self.keys)
+
+    def _forget_strangers(self) -> None:
+        self.keys.keep_only(array("i", range(len(self))))
+
+    def _bucket(self, field: int, column: Packed, codes: Packed | None, weights: Packed | None) -> None:
+        pieces = counts.between_edges(column, codes, self._starts[field], self._edges[field])
+        self.buckets[field].add(column, pieces, weights, 2 * len(self) + len(self._edges[field]))
+
+    def fit(self, budget: int) -> None:
+        """With some buckets for each span, the widest is sure to narrow at every pass."""
+        for buckets, edges in zip(self.buckets, self._edges, strict=True):
+            most = max(budget // (64 * len(self.buckets)), len(self) + 8 * len(edges))
+            while len(buckets) > most and buckets.bits > FEWEST_BITS:
+                buckets.coarsen()
+
+    def finish(self) -> None:
+        self._forget_strangers()
+        for buckets, starts in zip(self.buckets, self._starts, strict=True):
+            buckets.regroup(np.repeat(np.arange(len(self)), np.diff(starts) + 2))
+
+
+def _edges(spans: Spans) -> list[float]:
+    """The start of each span and the float past its end, with those that overlap joined."""
+    edges: list[float] = []
+    for least, most in sorted(spans):
+        if edges and least < edges[-1]:
+            edges[-1] = max(edges[-1], math.nextafter(most, math.inf))
+        else:
+            edges += [least, math.nextafter(most, math.inf)]
+    return edges
+
+
+class Slice(Table):
+    """Counts the keys whose hashes lie from `start` up to `stop`. Where others would evict, it lowers `stop`."""
+
+    def __init__(self, fields: int, key_width: int, before: "Slice | None" = None) -> None:
+        super().__init__(fields, key_width)
+        self._secret: bytes = before._secret if before else os.urandom(SECRET_BYTES)
+        self.start: int = before.stop if before else 0
+        # Hashes are spread evenly, so a slice as wide as the last will about fit.
+        self.stop: int = min(2 * before.stop - before.start, HASHES) if before else HASHES
+
+    def __bool__(self) -> bool:
+        return True
+
+    def _within(self, hashes: Hashes) -> Packed:
+        return np.flatnonzero((hashes >= np.uint64(self.start)) & (hashes <= np.uint64(self.stop - 1)))
+
+    def _codes(self, keys: Texts) -> Packed:
+        rows = self._within(keyed_hashes(PackedKeys(*keys.in_place()), self._secret))
+        codes = np.full(len(keys), -1, dtype=np.int32)
+        codes[rows] = super()._codes(keys.only(array("q", rows.tobytes())))
+        return codes
+
+    def _evict(self) -> bool:
+        if len(self) == 1:
+            return False
+        self.stop -= (self.stop - self.start) // 4
+        self.keep(np.asarray(self._within(keyed_hashes(PackedKeys.of(self.keys.in_order()), self._secret))))
+        return True

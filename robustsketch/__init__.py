@@ -39,6 +39,7 @@ __all__ = [  # noqa: F405
     "RobustSketchError",
     "SampleInfo",
     "Sparsifier",
+    "Statistic",
     "UsageError",
     "View",
     "load",

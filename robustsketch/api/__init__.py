@@ -15,6 +15,7 @@ from robustsketch.queries.heavy_hitters import Hitter
 from robustsketch.queries.quantiles import Quantile, Rank
 from robustsketch.queries.ranges import Bin
 from robustsketch.queries.regression import Fit
+from robustsketch.queries.statistics import Statistic
 from robustsketch.summaries.counters.shapes import Ball, Box, HalfSpace
 from robustsketch.summaries.sample.summary import SampleInfo
 from robustsketch.summaries.switching.distinct import Estimate

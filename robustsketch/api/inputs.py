@@ -5,6 +5,7 @@ from typing import Any
 
 from robustsketch.arrays import ArrayLike, Floats, Objects, np
 from robustsketch.errors import DataError, UsageError
+from robustsketch.reading.limits import LARGEST_WEIGHT
 from robustsketch.text import encode
 
 Key = str | bytes | int
@@ -57,15 +58,36 @@ def key_column(keys: Any) -> Objects:
     return np.fromiter(map(key_bytes, keys), dtype=object)
 
 
-def key_columns(keys: Any, fields: int) -> list[Objects]:
-    """One key or many, each a tuple if there are several fields. Those with a missing field are left out."""
+def key_fields(keys: Any, fields: int) -> list[Objects]:
+    """One key or many, each a tuple if there are several fields, as a column for each field."""
     if fields == 1:
-        columns = [key_column(keys)]
-    else:
-        rows: Any = list(keys) if isinstance(keys, Iterable) else [keys]
-        rows = [rows] if rows and not isinstance(rows[0], tuple | list | np.ndarray) else rows
-        if any(len(row) != fields for row in rows):
-            raise UsageError(f"each key must have {fields} fields")
-        columns = [key_column([row[field] for row in rows]) for field in range(fields)]
-    usable = np.logical_and.reduce([column.astype(bool) for column in columns])
-    return [column[usable] for column in columns]
+        return [key_column(keys)]
+    rows: Any = list(keys) if isinstance(keys, Iterable) else [keys]
+    rows = [rows] if rows and not isinstance(rows[0], tuple | list | np.ndarray) else rows
+    if any(len(row) != fields for row in rows):
+        raise UsageError(f"each key must have {fields} fields")
+    return [key_column([row[field] for row in rows]) for field in range(fields)]
+
+
+def weight_column(weights: ArrayLike | None, count: int) -> list[Floats]:
+    """No column, or one with a weight for each of so many records. NaN is missing."""
+    if weights is None:
+        return []
+    [given] = number_columns(weights, 1)
+    if len(given) not in (1, count):
+        raise UsageError(f"there are {count} records and {len(given)} weights")
+    if ((given < 0) | (given > LARGEST_WEIGHT)).any():
+        raise DataError(f"a weight must be from 0 to {LARGEST_WEIGHT:g}")
+    return [np.broadcast_to(given, count).copy()]
+
+
+def usable_rows(columns: list[Any], usable: Any = True) -> list[Any]:
+    """Of those rows, the ones that have every one of the key columns."""
+    for column in columns:
+        usable = usable & column.astype(bool) if column.dtype == object else usable
+    return columns if np.all(usable) else [column[usable] for column in columns]
+
+
+def key_columns(keys: Any, fields: int) -> list[Objects]:
+    """As `key_fields`, without the keys that lack a field."""
+    return usable_rows(key_fields(keys, fields))

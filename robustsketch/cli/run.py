@@ -5,6 +5,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
+from robustsketch.cli.options.common import chosen_output
 from robustsketch.cli.options.stream import StreamOptions
 from robustsketch.cli.questions import checks
 from robustsketch.cli.questions.question import Question
@@ -14,7 +15,7 @@ from robustsketch.cli.terminal import console
 from robustsketch.cli.terminal.interrupts import Interrupts
 from robustsketch.engine import run as engine
 from robustsketch.engine.job import Job, Listener, Result
-from robustsketch.errors import DataError
+from robustsketch.errors import DataError, UsageError
 from robustsketch.reading.notes import Explanation, Note
 from robustsketch.reading.reader import check_options
 from robustsketch.reading.sources.files import STANDARD_INPUT
@@ -47,9 +48,11 @@ def _job(question: Question[Any], stream: StreamOptions, saved: State | None = N
     skim, guarded = (question.sizing or {}).get("_skim"), stream.state or stream.every or question.alert.checks
     options = replace(stream.input_options, skim=bool(skim), guarded=bool(guarded))
     check_options(options)
+    if question.counting.exact and (stream.state or stream.load or stream.every or stream.scheduler):
+        raise UsageError("--exact reads files again, so it goes without --state, --load, --every and --scheduler")
     return Job(
         stream.files or [STANDARD_INPUT],
-        replace(question.request, conditions=stream.conditions),
+        replace(question.request, conditions=stream.conditions, weight=question.counting.weight),
         replace(options, unit=saved.provenance.unit) if saved else options,
         question.new_summary,
         question.sizing,
@@ -59,6 +62,8 @@ def _job(question: Question[Any], stream: StreamOptions, saved: State | None = N
         stream.interval,
         stream.reset,
         stream.scheduler,
+        question.counters,
+        question.exactness(chosen_output(stream.output, stream.json, question.plot)),
     )
 
 

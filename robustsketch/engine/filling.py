@@ -1,5 +1,6 @@
 """Reading some inputs into one summary: the step that every run is made of, wherever it is carried out."""
 
+import math
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from copy import deepcopy
@@ -7,7 +8,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from robustsketch.engine.job import Job, Listener
-from robustsketch.engine.planner import Plan
+from robustsketch.engine.planner import Part, Plan
 from robustsketch.errors import DataError
 from robustsketch.reading.formats.base import Layout
 from robustsketch.reading.inputs import Input
@@ -33,7 +34,7 @@ class Task(NamedTuple):
     job: Job
     plan: Plan
     inputs: Sequence[Input]
-    threads: int
+    part: Part
     provenance: Provenance
     unseen: dict[str, str]
     label: str = ""
@@ -47,6 +48,8 @@ class Filled:
     state: State
     tally: Tally
     inputs: list[Input]
+    # How many records of each input were used.
+    used: list[int]
     unseen: dict[str, str]
     notes: list[str]
     # The fields that the first new records lack, and what is held up or could not be read.
@@ -71,6 +74,7 @@ class Filled:
             state,
             self.tally + other.tally,
             self.inputs + other.inputs,
+            self.used + other.used,
             unseen,
             self.notes + other.notes,
             self.lacking | other.lacking,
@@ -89,7 +93,7 @@ class Filler:
         self._thinning: Thinning | None = None
         self._state = self._with_coins(saved) if saved and saved.summary.seen else None
         pause = job.every.records if job.every else None
-        settings = ReaderSettings(task.threads, live=bool(job.every), pause_every=pause, stop=listener.stop)
+        settings = ReaderSettings(task.part.threads, live=bool(job.every), pause_every=pause, stop=listener.stop)
         known = self._provenance.schema, task.unseen
         self.reader = Reader(task.inputs, job.request, job.options, listener.note, settings, *known, self._prepare)
 
@@ -100,7 +104,10 @@ class Filler:
         return state
 
     def _begun(self) -> State:
-        self._state = self._state or self._with_coins(State(self._task.job.empty_summary(self._provenance.schema)))
+        if self._state is None:
+            self._state = self._with_coins(State(self._task.job.empty_summary(self._provenance.schema)))
+            if counters := self._state.summary.counters:
+                counters.limit(math.ceil(counters.budget * self._task.part.share))
         return self._state
 
     def _prepare(self) -> Thinning | None:
@@ -138,6 +145,7 @@ class Filler:
             state,
             reader.tally,
             list(reader.inputs),
+            reader.used,
             reader.binder.unseen,
             list(notes),
             reader.binder.lacking,

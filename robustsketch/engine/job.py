@@ -2,13 +2,15 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from robustsketch.reading.notes import Note
 from robustsketch.reading.request import InputOptions, Request
 from robustsketch.reading.schema import Schema
 from robustsketch.state.state import Provenance, State
 from robustsketch.structs import frozen_struct
+from robustsketch.summaries.counters.partitions import Partition
+from robustsketch.summaries.sample.keys import Key
 from robustsketch.summaries.sample.sizing import SizingOptions
 from robustsketch.summaries.summary import Summary
 
@@ -20,11 +22,27 @@ class Every(NamedTuple):
     seconds: float | None = None
 
 
+class Exactness(Protocol):
+    """Which answers have to be exact. A `width` is that of a table of counters: how many key fields it goes by."""
+
+    def is_exact(self, summary: Any, schema: Schema) -> bool: ...
+
+    def keys(self, summary: Any, schema: Schema, width: int) -> list[Key] | None:
+        """Those that may bear on the answers. None if that cannot be told, since the table has lost too many."""
+
+    def spans(self, summary: Any, key: Key, field: int) -> list[tuple[float, float]]:
+        """The values that have to be told apart."""
+
+    def partitions(self, summary: Any) -> list[Partition]:
+        """The ranges and grids that have to be counted."""
+
+
 @frozen_struct
 class Job:
     """`new_summary` takes the schema and, for a summary that is a sample, the keywords of `sizing`.
 
-    With a `state_path`, the places reached in files are kept there with the summary.
+    With a `state_path`, the places reached in files are kept there with the summary. `counters` is the memory that
+    the summary's counters have. With `exact`, the files are read again until those answers are exact.
     """
 
     paths: Sequence[str]
@@ -38,6 +56,8 @@ class Job:
     every: Every | None = None
     reset: bool = False
     scheduler: str | None = None
+    counters: int = 0
+    exact: Exactness | None = None
 
     def provenance(self) -> Provenance:
         conditions = sorted(set(map(str, self.request.conditions)))

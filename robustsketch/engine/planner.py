@@ -15,17 +15,18 @@ from robustsketch.reading.sources.files import STANDARD_INPUT, regular_size
 from robustsketch.reading.sources.guessing import guess_lines
 from robustsketch.reading.sources.opening import is_archive_file
 from robustsketch.summaries.sample.sizing import Sizing
-from robustsketch.text import plural
+from robustsketch.text import byte_size, plural
 
 # A guess that is too high means reading everything again, and one that is a little low costs next to nothing.
 _CAUTION = 0.85
 
 
 class Part(NamedTuple):
-    """The places of some inputs, which fill one summary, and how many threads read them."""
+    """The places of some inputs, which fill one summary; how many threads read them, and its share of the counters."""
 
     inputs: Sequence[int]
     threads: int
+    share: float = 1
 
 
 class Plan(NamedTuple):
@@ -57,6 +58,10 @@ class Plan(NamedTuple):
             yield f"1 pass over about {self.lines:,.0f} lines, so {spared}; a second if far fewer are usable"
         else:
             yield "1 pass"
+        if job.exact:
+            yield "then further passes, until every answer is exact"
+        if job.counters:
+            yield f"counters in up to {byte_size(job.counters)}"
 
 
 def make_plan(job: Job, inputs: Sequence[Input]) -> Plan:
@@ -76,7 +81,13 @@ def make_plan(job: Job, inputs: Sequence[Input]) -> Plan:
     all_files = STANDARD_INPUT not in paths and None not in map(regular_size, paths)
     archives = list(map(is_archive_file, paths)) if all_files else []
     if sum(archives) > 1:
-        return Plan(list(_split_at(archives, whole[0].threads)), at_once=threads)
+        # The first part's counters take in the others', so they get half of the memory, and those share the rest.
+        first, *others = _split_at(archives, whole[0].threads)
+        parts = [
+            first._replace(share=1 / 2),
+            *(part._replace(share=1 / 2 / min(threads, len(others))) for part in others),
+        ]
+        return Plan(parts, at_once=threads)
     # A reservoir that is told the length is short of records until the end, so it is not one to be saved.
     if job.state_path or not all_files:
         return Plan(whole)
@@ -88,8 +99,10 @@ def make_plan(job: Job, inputs: Sequence[Input]) -> Plan:
     if job.seed is not None or ((job.request.conditions or options.regex) and not options.skim):
         return Plan(whole)
     lines = guess_lines(paths)
-    # Every number has to be seen, for the exact extremes, unless the run skims.
-    return Plan(whole, lines=lines, thin=bool(lines) and (options.skim or not job.request.wants_numbers))
+    # Unless the run skims, the counters have to see every record, and the exact extremes every number.
+    return Plan(
+        whole, lines=lines, thin=bool(lines) and (options.skim or not (job.counters or job.request.wants_numbers))
+    )
 
 
 def _split_at(archives: Sequence[bool], threads: int) -> Iterator[Part]:

@@ -11,14 +11,15 @@ from robustsketch.engine.fleet import Fleet
 from robustsketch.engine.job import Every, Job, Listener, Result
 from robustsketch.engine.local import Local
 from robustsketch.engine.planner import Plan, make_plan
-from robustsketch.engine.previews import count_usable, find_fields
-from robustsketch.errors import UsageError
+from robustsketch.engine.previews import count_usable, find_fields, rewinder
+from robustsketch.errors import DataError, UsageError
 from robustsketch.following.positions import Positions
 from robustsketch.following.unread import Unread
 from robustsketch.reading import review
 from robustsketch.reading.inputs import Input
 from robustsketch.reading.notes import Explanation
 from robustsketch.reading.schema import Schema
+from robustsketch.reading.sources.files import regular_size
 from robustsketch.reading.tally import Tally
 from robustsketch.state.merging import merge_two
 from robustsketch.state.state import State
@@ -52,6 +53,7 @@ class _Run:
         self.known = saved.provenance if saved else job.provenance()
         self.unread: Unread | None = None
         self.reported = Tally()
+        self.rewind = rewinder(job.paths if job.exact else ())
 
     def carry_out(self, executor: Local | Fleet) -> None:
         job, note = self.job, self.listener.note
@@ -68,9 +70,9 @@ class _Run:
         if job.scheduler or len(plan.parts) > 1:
             filled = self._fill_parts(executor, plan, inputs)
             self._review(filled)
-            self._conclude(filled, last=True)
+            self._conclude_exactly(filled, plan)
         else:
-            self._fill_one(Task(job, plan, inputs, plan.parts[0].threads, self.known, {}, counted=count))
+            self._fill_one(Task(job, plan, inputs, plan.parts[0], self.known, {}, counted=count))
 
     def _check_size(self) -> None:
         summary = self.job.empty_summary(Schema())
@@ -90,7 +92,7 @@ class _Run:
                 job,
                 plan._replace(parts=()),
                 [inputs[place] for place in part.inputs],
-                part.threads,
+                part,
                 start,
                 unseen,
                 f"{label}/{index}",
@@ -98,6 +100,8 @@ class _Run:
             for index, part in enumerate(plan.parts)
         ]
         filled = executor.fill_and_merge(tasks, Coins(job.seed, f"{label}/merge"))
+        if filled.state.summary.counters:
+            filled.state.summary.counters.limit(job.counters)
         if self.saved:
             filled.state = merge_two(self.saved, filled.state, Coins(job.seed, label))
         return filled
@@ -125,7 +129,7 @@ class _Run:
             inputs, plan = list(map(Input, self.job.paths)), Plan(task.plan.parts)
             return self._fill_one(task._replace(plan=plan, inputs=inputs, counted=0))
         self._review(filled := filler.filled())
-        return self._save(filled) if reported == reader.tally.records else self._conclude(filled, last=True)
+        return self._save(filled) if reported == reader.tally.records else self._conclude_exactly(filled, task.plan)
 
     def _review(self, filled: Filled) -> None:
         """Once the input is read: says what was passed over, and raises if nothing has ever been usable."""
@@ -150,6 +154,25 @@ class _Run:
             state.lineage |= origins if state.summary.seen else set()
             state.provenance.positions = self.unread.positions()
             save_state(state, self.job.state_path)
+
+    def _conclude_exactly(self, filled: Filled, plan: Plan) -> None:
+        """The last report, after whatever further passes the job asks for."""
+        goal, summary, stop = self.job.exact, filled.state.summary, self.listener.stop
+        if (
+            goal is None
+            or summary.counters is None
+            or stop.is_set()
+            or goal.is_exact(summary, filled.state.provenance.schema)
+        ):
+            return self._conclude(filled, last=True)
+        if None in map(regular_size, self.job.paths):
+            self._conclude(filled, last=True)
+            raise DataError("that answer is not exact: --exact has to read the input again, so it needs a file")
+        from robustsketch.engine.rereading import Rereading
+
+        threads = max(part.threads for part in plan.parts)
+        Rereading(self.job, filled, threads, self.listener, self.rewind).make_exact(goal, summary.counters)
+        return self._conclude(filled, last=True)
 
     def _conclude(self, filled: Filled, *, last: bool) -> None:
         """Records are saved before they are reported, and forgotten only after, so that none is lost."""

@@ -1,52 +1,80 @@
-"""Answers for every group at once, in the order of `Groups.places`, and the sizes of groups."""
+"""Which groups or keys there are, and how large."""
 
-from fractions import Fraction
-from functools import cache
-from itertools import pairwise
+import heapq
+from bisect import bisect_left
+from collections.abc import Iterable
 
-from robustsketch.arrays import Bools, Ints, np
-from robustsketch.bounds.lemma import Count
-from robustsketch.queries.quantiles import End, at_level, places_of
-from robustsketch.summaries.sample.numeric import NumericSample
-from robustsketch.text import decode
+from robustsketch.queries.answers import Counted, counted, from_sample
+from robustsketch.summaries.counters.table import Entry, Table
+from robustsketch.summaries.sample.keys import Key
+from robustsketch.summaries.sample.summary import SampleSummary
 
-
-def group_sizes(summary: NumericSample, most: int | None = None) -> dict[str, Count]:
-    """The largest first."""
-    return {decode(key): summary.lemma.count(size) for (key,), size in summary.groups.largest(most)}
+Sizes = dict[Key, Counted]
 
 
-def counts_by_group(summary: NumericSample, rows: Bools) -> list[tuple[Count, Count]]:
-    """How many of a group's records are like those rows of the sample, and how many it has."""
-    places, count = summary.groups.places, cache(summary.lemma.count)
-    sizes = np.bincount(places)
-    inside = np.bincount(places[rows], minlength=len(sizes))
-    return list(zip(map(count, inside.tolist()), map(count, sizes.tolist()), strict=True))
+def size(summary: SampleSummary, key: Key) -> Counted:
+    """Of a group or, with the empty key, of all the usable records."""
+    if (table := summary.table(len(key))) is not None and (key or summary.weighted):
+        return _size(summary, key, table.entry(key))
+    if key:
+        return from_sample(summary, summary.groups(len(key)).size(key))
+    whole = summary.lemma.everything
+    return Counted(whole.count, whole.low, whole.high, summary.lemma.exact or not summary.sample.skimmed)
 
 
-def quantiles_by_group(
-    summary: NumericSample, q: Fraction, field: int, interpolate: bool
-) -> tuple[list[int], list[End], list[End]]:
-    """The groups' places, lows and highs. Those that are known to lack the field are left out."""
-    column, places = np.asarray(summary.column(field, None)), summary.groups.places
-    ordered = column.take(places.astype(np.min_scalar_type(len(summary.groups))).argsort(kind="stable"))
-    sizes: Ints = np.bincount(places)
-    starts = np.cumsum(sizes) - sizes
-    for start, stop in pairwise([*starts.tolist(), len(ordered)]):
-        ordered[start:stop].sort()  # with NaNs last
-    sizes -= np.bincount(places[np.isnan(column)], minlength=len(sizes))
-    groups = np.flatnonzero(sizes >= summary.lemma.exact)
-    starts, sizes = starts[groups], sizes[groups]
-    if summary.lemma.exact and interpolate:
-        exact: list[End] = [
-            at_level(ordered[start : start + size], q, True) for start, size in zip(starts, sizes.tolist(), strict=True)
-        ]
-        return groups.tolist(), exact, exact
-    distinct = np.flatnonzero(np.bincount(sizes))
-    ranks = np.array([places_of(summary, q, size, size, interpolate) for size in distinct.tolist()]).reshape(-1, 2)
-    ends: list[list[End]] = []
-    for rank, extreme in zip(ranks[distinct.searchsorted(sizes)].T, summary.extremes(field), strict=True):
-        found = ordered.take(starts + rank - 1, mode="clip").astype(object)
-        found[(rank < 1) | (rank > sizes)] = extreme
-        ends.append(found.tolist())
-    return groups.tolist(), ends[0], ends[1]
+def _size(summary: SampleSummary, key: Key, entry: Entry) -> Counted:
+    return counted(summary, entry.weight, entry.weight + entry.missed, lambda: summary.groups(len(key)).size(key))
+
+
+def sizes(summary: SampleSummary, width: int, most: int | None = None, at_least: float = 0) -> Sizes:
+    """The groups that go by so many key fields, the largest first. Some that cannot reach `at_least` are left out."""
+    if not width:
+        return {(): size(summary, ())}
+    table = summary.table(width)
+    if table is None:
+        return {key: from_sample(summary, sampled) for key, sampled in _sampled(summary, width, most, at_least)}
+    # Where keys have been missed, those that were counted most may not be the largest.
+    codes = table.heaviest(most * (2 if table.floor else 1)) if most else table.reaching(at_least)
+    found = {
+        key: _size(summary, key, table.entry_at(code)) for key, code in zip(table.keys_at(codes), codes, strict=True)
+    }
+    if _may_lack_groups(table) and table.floor >= at_least and not summary.weighted:
+        found |= {key: size(summary, key) for key, _ in _sampled(summary, width, most, at_least) if key not in found}
+    return dict(largest(found.items(), most))
+
+
+def known_groups(summary: SampleSummary, width: int) -> list[Key]:
+    """As `sizes`, but quicker, and in any order."""
+    if not width or (table := summary.table(width)) is None or _may_lack_groups(table):
+        return list(sizes(summary, width))
+    return table.keys_at(table.reaching(0))
+
+
+def largest(pairs: Iterable[tuple[Key, Counted]], most: int | None) -> list[tuple[Key, Counted]]:
+    """Those of one size go by their keys."""
+    listed = list(pairs)
+    return heapq.nsmallest(len(listed) if most is None else most, listed, key=lambda pair: (-pair[1].value, pair[0]))
+
+
+def _sampled(summary: SampleSummary, width: int, most: int | None, at_least: float) -> list[tuple[Key, int]]:
+    lemma = summary.lemma
+    least = bisect_left(range(lemma.used + 1), True, key=lambda sampled: lemma.count(sampled).high >= at_least)
+    return summary.groups(width).largest(most, max(least, 1))
+
+
+def _may_lack_groups(table: Table) -> bool:
+    return table.floor > 0 and table.picked_from is None
+
+
+def group_count(summary: SampleSummary, width: int) -> int:
+    """How many groups are known of."""
+    if (table := summary.table(width)) is None:
+        return len(summary.groups(width))
+    return max(len(table), len(summary.groups(width))) if _may_lack_groups(table) else table.picked_from or len(table)
+
+
+def unknown_group(summary: SampleSummary, width: int) -> Counted | None:
+    """The size of a group that is not known of. None if there can be no such group."""
+    if (table := summary.table(width)) is None:
+        return None if summary.lemma.exact else from_sample(summary, 0)
+    return counted(summary, 0, table.floor, lambda: 0) if _may_lack_groups(table) else None

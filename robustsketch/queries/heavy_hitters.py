@@ -1,14 +1,16 @@
 """The keys that make up a large share of the stream."""
 
-import math
-from bisect import bisect_left
+from collections import defaultdict
 from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
 
 from robustsketch.bounds.lemma import Count, as_written
 from robustsketch.errors import UsageError
-from robustsketch.summaries.sample.groups import GroupKey
+from robustsketch.queries.answers import Counted, share_interval
+from robustsketch.queries.groups import Sizes, largest, sizes, unknown_group
 from robustsketch.summaries.sample.keyed import KeySample
-from robustsketch.text import decode
+from robustsketch.summaries.sample.keys import Key
 
 
 @dataclass(frozen=True)
@@ -18,38 +20,59 @@ class Hitter(Count):
     key: str | tuple[str, ...]
 
 
-def hitters(summary: KeySample) -> list[Hitter]:
-    """The keys whose share may reach the threshold, the largest first."""
-    return _described(summary, summary.groups.largest(at_least=_least_listed(summary)))
+class Listing(NamedTuple):
+    """The keys of one group, the largest first, each with its group's fields in front.
+
+    It is `complete` if no key at the threshold can be missing, and `clean` if every key is above the threshold less ε.
+    It is `certain` if neither that nor any interval leans on the sample's promise.
+    """
+
+    keys: Sizes
+    complete: bool
+    clean: bool
+    certain: bool
 
 
-def top(summary: KeySample, count: int) -> list[Hitter]:
-    if count < 1:
-        raise UsageError(f"top must be 1 or more, not {count}")
-    return _described(summary, summary.groups.largest(count))
+def listings(summary: KeySample, groups: Sizes, top: int | None) -> dict[Key, Listing]:
+    """For each group, its `top` keys, or else those whose share of it may reach the threshold."""
+    if top is not None and top < 1:
+        raise UsageError(f"top must be 1 or more, not {top}")
+    least = 0 if top else min((float(summary.threshold) * whole.low for whole in groups.values()), default=0)
+    candidates: dict[Key, Sizes] = defaultdict(dict)
+    for key, count in sizes(summary, summary.widths[1], None if summary.grouped else top, least * (1 - 1e-9)).items():
+        candidates[key[: summary.grouped]][key] = count
+    unknown = unknown_group(summary, summary.widths[1])
+    return {group: _listing(summary, group, whole, candidates[group], unknown, top) for group, whole in groups.items()}
 
 
-def is_complete(summary: KeySample) -> bool:
-    """Whether the sample is large enough that a key at the threshold cannot be missing from it."""
-    return summary.lemma.exact or _least_listed(summary) > 0
-
-
-def is_clean(summary: KeySample) -> bool:
-    """Whether every listed key is sure to be above the threshold less ε."""
-    listed, lemma = summary.groups.sizes_from(_least_listed(summary)), summary.lemma
+def _listing(
+    summary: KeySample, group: Key, whole: Counted, candidates: Sizes, unknown: Counted | None, top: int | None
+) -> Listing:
+    shares = {key: _share(summary, group, whole, key, count) for key, count in ({} if top else candidates).items()}
+    listed = (
+        dict(largest(candidates.items(), top))
+        if top
+        else {key: candidates[key] for key, share in shares.items() if share[1] >= summary.threshold}
+    )
     light = summary.threshold - as_written(summary.sizing.epsilon)
-    return lemma.exact or not listed or lemma.share_of_used(min(listed))[0] > light
+    complete = unknown is None or _share(summary, group, whole, None, unknown)[1] < summary.threshold
+    clean = all(shares[key][0] > light for key in listed if key in shares)
+    table = summary.table(summary.widths[1])
+    unaided = unknown is None or (
+        table is not None and (summary.weighted or table.floor < summary.threshold * whole.low)
+    )
+    certain = whole.certain and all(count.certain for count in (listed if top else candidates).values())
+    return Listing(listed, complete, clean, certain and bool(top or unaided))
 
 
-def _least_listed(summary: KeySample) -> int:
-    lemma, threshold = summary.lemma, summary.threshold
-    if lemma.exact:
-        return math.ceil(threshold * lemma.used)
-    return bisect_left(range(lemma.used + 1), True, key=lambda count: lemma.share_of_used(count)[1] >= threshold)
-
-
-def _described(summary: KeySample, groups: list[tuple[GroupKey, int]]) -> list[Hitter]:
-    return [
-        Hitter(**vars(summary.lemma.count(count)), key=tuple(map(decode, key)) if len(key) > 1 else decode(key[0]))
-        for key, count in groups
-    ]
+def _share(
+    summary: KeySample, group: Key, whole: Counted, key: Key | None, count: Counted
+) -> tuple[Fraction | float, Fraction | float]:
+    """The interval of a key's share of its group. None is a key that is not known of."""
+    lemma = summary.lemma
+    if summary.table(0) is not None or lemma.exact:
+        return share_interval(count, whole)
+    sampled = summary.groups(len(key)).size(key) if key else 0
+    return (
+        lemma.share_within(sampled, summary.groups(len(group)).size(group)) if group else lemma.share_of_used(sampled)
+    )

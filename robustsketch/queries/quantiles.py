@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from robustsketch.arrays import Floats
-from robustsketch.bounds.lemma import as_written
 from robustsketch.errors import UsageError
+from robustsketch.queries import buckets
+from robustsketch.queries.answers import Answer, End, clamped, intersection
+from robustsketch.summaries.sample.keys import Key
 from robustsketch.summaries.sample.numeric import NumericSample
 from robustsketch.summaries.sample.ranked import Ranked
-
-End = float | None
 
 
 @dataclass(frozen=True)
 class Quantile:
-    """The stream's q-quantile lies from `low` to `high`. None stands for what the sample cannot tell."""
+    """The stream's q-quantile lies from `low` to `high`. None stands for what cannot be told."""
 
     q: float
     value: float | None
@@ -34,22 +34,50 @@ class Rank:
     high: float
 
 
-def quantile(summary: NumericSample, q: float | Fraction, field: int, group: str | None, interpolate: bool) -> Quantile:
-    """The smallest value with ⌈qn⌉ values at or below it; or R's type 7, with `interpolate`."""
-    if not 0 <= q <= 1:
-        raise UsageError(f"a quantile must be from 0 to 1, not {q}")
-    level = as_written(q)
-    values = summary.ranked(field, group)
+def quantile(summary: NumericSample, level: Fraction, field: int, group: Key, interpolate: bool) -> Answer:
+    if (table := summary.table(len(group))) is None:
+        return _sampled_quantile(summary, level, field, group, interpolate)
+    entry, weighted = table.entry(group), summary.weighted
+    if weighted and interpolate:
+        raise UsageError("weights leave no place between two neighbours to interpolate at; ask for one or the other")
+    low, high = buckets.quantile_ends(entry.run(field), entry.missed, level, weighted, interpolate)
+    if low == high and (low is not None or not entry.missed):
+        return Answer(low, low, low)
     least, most = summary.extremes(field)
+    ends = least if low is None else low, most if high is None else high
+    if weighted:
+        return Answer(high if low is None else low, *ends)
+    values = summary.ranked(field, group)
+    if not entry.missed and _is_within_noise(values, level, *ends):
+        return Answer(clamped(at_level(values, level, interpolate) if len(values) else None, *ends), *ends)
+    sampled = _sampled_quantile(summary, level, field, group, interpolate)
+    answer = intersection(*ends, sampled)
+    return answer._replace(value=high if low is None else low) if sampled.value is None else answer
+
+
+def _is_within_noise(values: Ranked, level: Fraction, low: End, high: End) -> bool:
+    """Whether the sample's interval is sure to be no narrower at either end, which spares working it out.
+
+    That interval reaches more than two standard deviations either way, whatever δ and the family are.
+    """
+    middle = float(level) * len(values)
+    reach = 2 * math.sqrt(middle * (1 - float(level)))
+    first, last = math.ceil(middle - reach), math.floor(middle + reach)
+    if low is None or high is None:
+        return False
+    return (first < 1 or values[first - 1] <= low) and (last >= len(values) or values[last] >= high)
+
+
+def _sampled_quantile(summary: NumericSample, level: Fraction, field: int, group: Key, interpolate: bool) -> Answer:
+    values, (least, most) = summary.ranked(field, group), summary.extremes(field)
     value = at_level(values, level, interpolate) if len(values) else None
-    if group is None and level in (0, 1) and summary.knows_extents:
+    if not group and level in (0, 1) and summary.knows_extents:
         value = most if level else least
     elif not _holds_all(summary, field, group):
         first, last = places_of(summary, level, len(values), _part(summary, field, group), interpolate)
-        low = values[first - 1] if first >= 1 else least
-        high = values[last - 1] if last <= len(values) else most
-        return Quantile(float(level), value, low, high)
-    return Quantile(float(level), value, value, value)
+        low, high = values[first - 1] if first >= 1 else least, values[last - 1] if last <= len(values) else most
+        return Answer(value, low, high, certain=False)
+    return Answer(value, value, value)
 
 
 def places_of(
@@ -66,31 +94,58 @@ def places_of(
     return first, last
 
 
-def rank(summary: NumericSample, value: float, field: int, group: str | None) -> Rank:
+def rank(summary: NumericSample, value: float, field: int, group: Key) -> Answer:
     """The share of the values that are at or below `value`."""
     if math.isnan(value):
         raise UsageError("NaN has no rank")
-    values = summary.ranked(field, group)
-    extent = summary.extents[field]
+    if (table := summary.table(len(group))) is None:
+        return _sampled_rank(summary, value, field, group)
+    entry = table.entry(group)
+    run = entry.run(field)
+    if not (total := run.weight + entry.missed):
+        return Answer(None, 0.0, 1.0)
+    below, at_most = buckets.weight_within(run, -math.inf, value)
+    low, high = below / total, min((at_most + entry.missed) / total, 1.0)
+    if low == high or summary.weighted:
+        return Answer(clamped(below / run.weight, low, high) if run.weight else None, low, high)
+    return intersection(low, high, _sampled_rank(summary, value, field, group))
+
+
+def _sampled_rank(summary: NumericSample, value: float, field: int, group: Key) -> Answer:
+    values, extent = summary.ranked(field, group), summary.extents[field]
     below = bisect_right(values, value)
-    rank = below / len(values) if len(values) else None
+    share = below / len(values) if len(values) else None
     beyond = summary.knows_extents and not extent.least <= value < extent.most
-    if rank is not None and (beyond or _holds_all(summary, field, group)):
-        return Rank(value, rank, rank, rank)
+    if share is not None and (beyond or _holds_all(summary, field, group)):
+        return Answer(share, share, share)
     part = _part(summary, field, group)
     low, high = summary.lemma.share(below) if part is None else summary.lemma.share_within(below, part)
-    return Rank(value, rank, low, high)
+    return Answer(share, low, high, summary.lemma.exact)
 
 
-def _part(summary: NumericSample, field: int, group: str | None) -> int | None:
+def open_span(
+    summary: NumericSample, level: Fraction, field: int, group: Key, interpolate: bool
+) -> tuple[float, float]:
+    """The values that have to be told apart for a quantile to be exact."""
+    table = summary.table(len(group))
+    entry = table.entry(group) if table is not None else None
+    if entry is None or entry.missed or not entry.run(field).weight:
+        return -math.inf, math.inf
+    if interpolate:
+        return buckets.neighbours(entry.run(field), level)
+    low, high = buckets.quantile_ends(entry.run(field), 0, level, summary.weighted, False)
+    return -math.inf if low is None else low, math.inf if high is None else high
+
+
+def _part(summary: NumericSample, field: int, group: Key) -> int | None:
     """How many sampled records the question is about, or None if it is about every record."""
-    whole = group is None and not summary.sample.skimmed and not summary.lacks(field)
+    whole = not group and not summary.sample.skimmed and not summary.lacks(field)
     return None if whole else len(summary.ranked(field, group))
 
 
-def _holds_all(summary: NumericSample, field: int, group: str | None) -> bool:
+def _holds_all(summary: NumericSample, field: int, group: Key) -> bool:
     return summary.lemma.exact or (
-        group is None and len(summary.ranked(field, None)) == summary.stream_extents[field].size > 0
+        not group and len(summary.ranked(field, ())) == summary.stream_extents[field].size > 0
     )
 
 
@@ -98,5 +153,4 @@ def at_level(values: Ranked | Floats, level: Fraction, interpolate: bool) -> flo
     if not interpolate:
         return float(values[max(math.ceil(level * len(values)), 1) - 1])
     place = level * (len(values) - 1)
-    below, above = Fraction(values[math.floor(place)]), Fraction(values[math.ceil(place)])
-    return float(below + (above - below) * (place - math.floor(place)))
+    return buckets.between(values[math.floor(place)], values[math.ceil(place)], place)

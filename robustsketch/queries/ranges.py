@@ -1,16 +1,21 @@
 """How many records lie in a range, and histograms."""
 
+import math
 from dataclasses import dataclass
-from itertools import pairwise, product
+from functools import lru_cache, partial
 
 from robustsketch.arrays import Floats, Ints, np
 from robustsketch.bounds.lemma import Count
 from robustsketch.errors import UsageError
-from robustsketch.summaries.counters.shapes import Shape, inside
+from robustsketch.queries.answers import Counted, counted, from_sample
+from robustsketch.queries.buckets import weight_within
+from robustsketch.summaries.counters.partitions import Grid, Partition, cell_count, cells_of, interval_of
+from robustsketch.summaries.sample.keys import Key
 from robustsketch.summaries.sample.numeric import NumericSample
 
 MOST_BINS = 100_000
-Edges = tuple[tuple[float, float], ...]
+# Sums of weights that should be equal can differ by about this share.
+_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -20,44 +25,63 @@ class Bin(Count):
     edges: tuple[tuple[float, float], ...]
 
 
-def count(summary: NumericSample, shape: Shape, group: str | None) -> Count:
-    """With a group, only its records are counted, and `share` is of them."""
-    if shape.dims != summary.width:
-        raise UsageError(f"the range has {shape.dims} dimensions and the records have {summary.width}")
-    points = columns(summary, group)
-    return summary.lemma.count(int(np.count_nonzero(inside(shape, points))), len(points[0]))
+def counts(summary: NumericSample, partition: Partition, group: Key) -> list[Counted]:
+    """Those of a grid's bins, or the one of a shape."""
+    if not isinstance(partition, Grid) and partition.dims != summary.width:
+        raise UsageError(f"the range has {partition.dims} dimensions and the records have {summary.width}")
+    cells = range(cell_count(partition)) if isinstance(partition, Grid) else [1]
+
+    in_sample: list[int] = []
+
+    def sampled(cell: int) -> int:
+        if not in_sample:
+            in_sample.extend(
+                np.bincount(sampled_cells(summary, partition, group), minlength=cell_count(partition)).tolist()
+            )
+        return in_sample[cell]
+
+    if (table := summary.table(len(group))) is None:
+        return [from_sample(summary, sampled(cell)) for cell in cells]
+    entry, answers = table.entry(group), []
+    named = entry.cells(partition) or [0.0] * cell_count(partition)
+    # The records that came before the range was named, if it ever was, may be in any cell.
+    unsorted = entry.weight - sum(named)
+    unsorted = 0.0 if summary.weighted and unsorted < _ROUNDING * entry.weight else unsorted
+    spans = _spans(partition) if unsorted and summary.width == 1 else None
+    for place, cell in enumerate(cells):
+        low, high = named[cell], named[cell] + unsorted
+        if spans:
+            within, touching = weight_within(entry.run(0), *spans[place])
+            low, high = max(low, within), min(high, touching)
+        answers.append(counted(summary, low, high + entry.missed, partial(sampled, cell)))
+    return answers
 
 
-def columns(summary: NumericSample, group: str | None = None) -> list[Floats]:
-    return [np.asarray(summary.column(axis, group)) for axis in range(summary.width)]
+def sampled_cells(summary: NumericSample, partition: Partition, group: Key = ()) -> Ints:
+    return cells_of(partition, [np.asarray(summary.column(axis, group)) for axis in range(summary.width)])
 
 
-def binned(summary: NumericSample, bins: int, log: bool, group: str | None) -> tuple[list[Edges], Ints]:
-    """The bins, and for each sampled record the one that it is in."""
+@lru_cache(64)
+def _spans(partition: Partition) -> list[tuple[float, float]] | None:
+    """The closed interval of each cell that is counted, in one dimension."""
+    if isinstance(partition, Grid):
+        *inner, (last,) = partition.bins
+        return [*((start, math.nextafter(stop, -math.inf)) for ((start, stop),) in inner), last]
+    return [span] if (span := interval_of(partition)) else None
+
+
+def grid(summary: NumericSample, bins: int, log: bool) -> Grid | None:
+    """Equal steps from the least value to the greatest. None if there are no records."""
     check_bins(bins, summary.width)
     if not summary.extents[0].size:
-        return [], np.empty(0, dtype=np.int64)
-    edges = [_edges(summary, axis, bins, log) for axis in range(summary.width)]
-    places = [
-        each[1:-1].searchsorted(column, side="right")
-        for each, column in zip(edges, columns(summary, group), strict=True)
-    ]
-    cells = list(product(*(pairwise(each.tolist()) for each in edges)))
-    return cells, np.asarray(np.ravel_multi_index(places, [len(each) - 1 for each in edges]))
-
-
-def histogram(summary: NumericSample, bins: int, log: bool, group: str | None) -> list[Bin]:
-    cells, places = binned(summary, bins, log, group)
-    sampled = np.bincount(places, minlength=len(cells)).tolist()
-    return [
-        Bin(**vars(summary.lemma.count(n, len(places))), edges=cell) for n, cell in zip(sampled, cells, strict=True)
-    ]
+        return None
+    return Grid(tuple(tuple(_edges(summary, axis, bins, log).tolist()) for axis in range(summary.width)))
 
 
 def _edges(summary: NumericSample, axis: int, bins: int, log: bool) -> Floats:
     least, most = summary.extents[axis].least, summary.extents[axis].most
     if log:
-        column = np.asarray(summary.column(axis, None))
+        column = np.asarray(summary.column(axis, ()))
         first = least if least > 0 else float(column[column > 0].min(initial=most))
         inner = np.geomspace(first, most, bins + 1)[:-1] if first > 0 else np.empty(0)
         # Twelve digits put 10 and 100 where they belong, and not a rounding error above.

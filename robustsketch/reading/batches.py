@@ -1,5 +1,6 @@
 """The columns that a block's records become."""
 
+from array import array
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, Protocol
 
@@ -92,3 +93,10 @@ class Batch(NamedTuple):
     texts: Sequence[Column]
     # Whether its rows are only the wanted ones among the usable records.
     thinned: bool = False
+
+    def with_text(self, text: bytes, places: Sequence[int]) -> "Batch":
+        """With further columns at those places among the texts, in which every row is the same."""
+        columns = list(self.texts)
+        for place in places:
+            columns.insert(place, Texts(memoryview(text), array("q", [len(text) << 32]) * self.size))
+        return self._replace(texts=columns)

@@ -15,17 +15,21 @@ from robustsketch.reading.formats import format_for
 from robustsketch.reading.formats.base import Format, Layout
 from robustsketch.reading.inputs import Input
 from robustsketch.reading.notes import Note
-from robustsketch.reading.request import InputOptions, Request
+from robustsketch.reading.request import FILE_NAME, InputOptions, Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reading.selection import Selection, numeric_fields, select
 from robustsketch.reading.sources.blocks import OVERLONG
 
 
 class Binding(NamedTuple):
-    """What is wanted of an input's records, and where in its head they start."""
+    """What is wanted of an input's records, and where in its head they start.
+
+    `name_places` are those among the keys at which the input's name is wanted. The selection leaves them out.
+    """
 
     selection: Selection
     start: int
+    name_places: list[int]
 
 
 class Binder:
@@ -43,7 +47,11 @@ class Binder:
         self._selection: Selection | None = None
         if schema.layout is not None:
             self.request = replace(
-                request, numbers=tuple(schema.asked), keys=tuple(schema.asked_keys), pick_numbers=False
+                request,
+                numbers=tuple(schema.asked),
+                keys=tuple(schema.asked_keys),
+                weight=schema.weight,
+                pick_numbers=False,
             )
 
     def bind(self, given: Input, name: str, head: bytes, *, whole_input: bool) -> Binding | None:
@@ -64,26 +72,31 @@ class Binder:
                 select(parser, records, self.request, self.options, self._note)
             self.header_only = layout
             return None
-        request = self.request
+        keys = self.request.keys
+        by_name = FILE_NAME in keys and FILE_NAME not in parser.field_names(records)
+        name_places = [place for place, key in enumerate(keys) if by_name and key == FILE_NAME]
+        request = replace(self.request, keys=tuple(key for place, key in enumerate(keys) if place not in name_places))
         if request.pick_numbers:
             picked = numeric_fields(parser, records, request, self._note) if records else ("1",)
             request = replace(request, numbers=request.numbers + picked, pick_numbers=False)
-        selection = select(
-            parser, records, request, self.options, self._note, self.schema.kinds, given.place.marks, styles
-        )
+        settled = self.schema.kinds, given.place.marks, styles
+        selection = select(parser, records, request, self.options, self._note, *settled)
+        for place in name_places:
+            selection.key_labels.insert(place, FILE_NAME)
         for note in notes:
             self._note(f"{name}: {note}")
-        self.request, self._selection = request, selection
+        self.request, self._selection = replace(request, keys=keys), selection
         self.lacking = selection.unseen if records else {}
         self._remember(selection, given, unseen=selection.unseen if records else {})
         if not whole_input:
             review.note_unseen(self.unseen, self._note)
-        return Binding(selection, start)
+        return Binding(selection, start, name_places)
 
     def _remember(self, selection: Selection, given: Input, unseen: dict[str, str]) -> None:
         schema, given.place.layout = self.schema, selection.format.layout
         if schema.layout is None:
-            schema.numbers, schema.keys = selection.number_labels, selection.key_labels
+            schema.numbers, schema.keys = selection.number_labels[: len(self.request.numbers)], selection.key_labels
+            schema.weight = self.request.weight
             schema.asked, schema.asked_keys = list(self.request.numbers), list(self.request.keys)
             schema.layout, schema.coding = selection.format.layout, given.place.coding
             self.unseen = dict(unseen)
@@ -109,7 +122,7 @@ class Binder:
             if style.kind is not None:
                 schema.styles[style.field] = [style.evident_mark, style.kind]
         if self.unseen and batch.size and not self.options.skim:
-            columns = zip(schema.numbers, batch.numbers, strict=True)
+            columns = zip(self._selection.number_labels if self._selection else (), batch.numbers, strict=True)
             for label in [label for label, column in columns if values.extent(column)[0]] + schema.keys:
                 self.unseen.pop(label, None)
 

@@ -11,7 +11,7 @@ from robustsketch.reading.formats import format_for
 from robustsketch.reading.formats.base import Layout, Malformed
 from robustsketch.reading.inputs import Place
 from robustsketch.reading.records import Row, read_record
-from robustsketch.reading.request import InputOptions, Request
+from robustsketch.reading.request import FILE_NAME, InputOptions, Request
 from robustsketch.reading.selection import select
 
 
@@ -60,7 +60,8 @@ def _usable(layout: Layout, head: bytes, start: int, request: Request, options: 
     # A filter's fields are evidence, but what they hold is not.
     request = replace(
         request,
-        keys=request.keys or tuple(each.field for each in request.conditions if not request.numbers),
+        keys=tuple(key for key in request.keys if key != FILE_NAME)
+        or tuple(each.field for each in request.conditions if not request.numbers),
         conditions=(),
     )
     selection = select(parser, lines, request, options, lambda _: None, styles={})

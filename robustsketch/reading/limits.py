@@ -7,6 +7,8 @@ LONGEST_KEY = 64 << 10
 LONGEST_NUMBER = 400
 DEEPEST_JSON = 256
 MOST_FIELDS = 65_536
+# Sums of such weights cannot overflow.
+LARGEST_WEIGHT = 1e100
 MOST_AUTOMATIC_FIELDS = 16
 # Where records may be hostile: how many lines a quoted cell may take, and how long its end is waited for.
 MOST_QUOTED_LINES = 1000

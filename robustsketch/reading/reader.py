@@ -33,7 +33,7 @@ from robustsketch.reading.sources.files import STANDARD_INPUT, ByteStream, Sourc
 from robustsketch.reading.sources.opening import open_text, text_from
 from robustsketch.reading.tally import Tally
 from robustsketch.reading.values import units
-from robustsketch.text import listing, plural, quote
+from robustsketch.text import encode, listing, plural, quote
 
 Batches = Generator[Batch, None, None]
 Result = TypeVar("Result")
@@ -97,6 +97,9 @@ class Reader:
         # For each input whose reading is held up by an open quote, a sentence that says so.
         self.waiting: dict[str, str] = {}
         self._waiting_since = 0.0
+        # How many records were used of each input that has been read.
+        self.used: list[int] = []
+        self._name_places: list[int] = []
         sizes = [os.fstat(given.source.fd).st_size if given.source else regular_size(given.path) for given in inputs]
         self.total_bytes = None if None in sizes else sum(size or 0 for size in sizes)
 
@@ -122,6 +125,7 @@ class Reader:
                     raise
                 given.damage = str(error)
                 self._note(f"{error}; the rest of that rotated copy is left out")
+            self.used.append(self.tally.used - sum(self.used))
 
     def _named_in_errors(self, batches: Batches, name: str) -> Batches:
         try:
@@ -144,6 +148,10 @@ class Reader:
             given.read_to_end = first.final
             return
 
+        # A skimmed batch has its numbers among its texts.
+        self._name_places = [
+            place + len(binding.selection.numbers) * self.options.skim for place in binding.name_places
+        ]
         parser = self._parser(binding.selection, source.name)
         self._note(Explanation(f"{source.name}: {_described(parser.reader, place.coding)}"))
         parser.line = place.line + data.count(b"\n", 0, binding.start)
@@ -238,6 +246,7 @@ class Reader:
             batch = parser.settle(block.data, scan, slot.space)
             given.place.advance(block, scan.stop, parser.line)
             self.binder.observe(batch, given)
+            batch = batch.with_text(encode(given.path), self._name_places)
             yield self._thinning.survivors(batch) if batch.size and not batch.thinned and self._thinning else batch
             start, scan = scan.stop, None
         if start or not parser.unfinished:

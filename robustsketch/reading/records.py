@@ -5,7 +5,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from robustsketch.reading.formats.base import BOM, Malformed, Unmatched, clean
-from robustsketch.reading.limits import LONGEST_KEY, LONGEST_RECORD
+from robustsketch.reading.limits import LARGEST_WEIGHT, LONGEST_KEY, LONGEST_RECORD
 from robustsketch.reading.selection import Selection
 from robustsketch.reading.sources.blocks import OVERLONG
 
@@ -49,7 +49,10 @@ def read_record(selection: Selection, record: bytes) -> Row | Dropped:
             value = math.nan
         numbers.append(value)
         absent += value != value
-    missing = bool(absent) and (request.all_needed or absent == len(numbers))
+    lacks_weight = request.weight is not None and numbers[-1] != numbers[-1]
+    missing = lacks_weight or (bool(absent) and (request.all_needed or absent == len(numbers) - bool(request.weight)))
+    if request.weight and not missing and not 0 <= numbers[-1] <= LARGEST_WEIGHT:
+        raise Malformed(f"its weight is not from 0 to {LARGEST_WEIGHT:g}")
     if missing and faults:
         raise faults[0]
 

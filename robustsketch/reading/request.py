@@ -10,6 +10,8 @@ from robustsketch.text import quote
 
 FormatName = Literal["auto", "lines", "fields", "csv", "tsv", "jsonl", "logfmt", "access"]
 
+# A key that stands for the input's name, unless the records have a field that is called so.
+FILE_NAME = "@file"
 _POSITION = lazy_pattern(r"-?[0-9]{1,9}")
 _CONDITION = lazy_pattern(r"\s*(.+?)\s*(!=|<=|>=|==|=|<|>|~)\s*(.*?)\s*", re.DOTALL)
 
@@ -47,7 +49,7 @@ class Condition:
 
 @frozen_struct
 class Request:
-    """The columns of each batch: `numbers`, then `keys`, then the whole line or record if asked for.
+    """The columns of each batch: `numbers`, the `weight`, `keys`, and the whole line or record, as far as asked for.
 
     With `pick_numbers`, the other numeric fields of the first records follow `numbers`: `number_count` of them, or
     no more than `most_numbers`, if either is set.
@@ -65,13 +67,16 @@ class Request:
     most_numbers: int | None = None
     all_needed: bool = True
     prefers_columns: bool = False
+    weight: str | None = None
     limits: tuple[float, float] | None = None
     # Names that mark a row as the header, where fields go by position and all are text.
     likely_names: tuple[str, ...] = ()
 
     @property
     def fields(self) -> tuple[str, ...]:
-        return (*self.numbers, *self.keys, *(condition.field for condition in self.conditions))
+        """Those that are looked for in the records."""
+        keys = (key for key in self.keys if key != FILE_NAME)
+        return (*self.numbers, *filter(None, [self.weight]), *keys, *(condition.field for condition in self.conditions))
 
     @property
     def names(self) -> list[str]:
@@ -79,14 +84,14 @@ class Request:
 
     @property
     def wants_numbers(self) -> bool:
-        return self.pick_numbers or bool(self.numbers)
+        return self.pick_numbers or bool(self.numbers or self.weight)
 
     @property
     def wants_several_columns(self) -> bool:
         beyond_first = any(position(field) not in (None, 1, -1) for field in self.fields)
         return (
             beyond_first
-            or (self.pick_numbers and bool(self.numbers))
+            or (self.pick_numbers and bool(self.numbers or self.weight))
             or len(set(self.fields)) > 1
             or (self.number_count or 0) > 1
         )

@@ -14,6 +14,7 @@ class Schema:
 
     `layout` and `coding` are for writing records out again. `coding` is None where the inputs' differ.
     `styles` has the decimal mark and the kind of unit of each field that was read as a number, in a filter too.
+    `kinds` and `units` end with those of the `weight`, if there is one.
     """
 
     numbers: list[str] = field(default_factory=list)
@@ -24,10 +25,15 @@ class Schema:
     units: list[str | None] = field(default_factory=list)
     layout: Layout | None = None
     coding: Coding | None = None
+    weight: str | None = None
     styles: dict[str, list[str | None]] = field(default_factory=dict)
 
     def unit(self, index: int) -> str | None:
         return self.units[index] if index < len(self.units) else None
+
+    @property
+    def weight_unit(self) -> str | None:
+        return self.unit(len(self.numbers)) if self.weight else None
 
     def label(self, index: int) -> str:
         """A numeric field's name, with its unit if it has one."""

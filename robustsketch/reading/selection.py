@@ -22,7 +22,7 @@ _MOST_CANDIDATES = 400
 
 @struct
 class Selection:
-    """`numbers`, `keys` and `filters` refer to cells by their place in `locators`."""
+    """`numbers`, `keys` and `filters` refer to cells by their place in `locators`. A weight is the last number."""
 
     format: Format
     request: Request
@@ -70,10 +70,12 @@ def numeric_fields(parser: Format, records: Sequence[bytes], request: Request, n
         len(names) == 1
         and not parser.keyed
         and (request.number_count or 1) == 1
-        and not (request.numbers or request.keys)
+        and not (request.numbers or request.keys or request.weight)
     ):
         return (names[0],)
-    taken = {resolve(key, parser, names).label for key in (*request.numbers, *request.keys)}
+    taken = {
+        resolve(key, parser, names).label for key in (*request.numbers, *request.keys, *filter(None, [request.weight]))
+    }
     places = [place for place, name in enumerate(names[:_MOST_CANDIDATES]) if name not in taken]
     columns = _columns(parser, records, [parser.locator(place, names[place]) for place in places])
     numeric = [
@@ -153,7 +155,7 @@ def select(
             style.assume_point()
         return style
 
-    for index, name in enumerate(request.numbers):
+    for index, name in enumerate([*request.numbers, *filter(None, [request.weight])]):
         found, cell = find(name, as_written=False)
         selection.numbers.append(
             (cell, style_for(found, *(known[index] if index < len(known) else None for known in (kinds, marks))))

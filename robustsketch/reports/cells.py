@@ -48,3 +48,8 @@ def rounded_share(share: float | None, low: float, high: float) -> list[float | 
 def brief(value: float) -> str:
     """Six digits, for a label."""
     return readable(float(f"{value:.6g}")) if abs(value) < 1e6 or abs(value) >= 1e15 else readable(round(value))
+
+
+def tidy(value: Any) -> Any:
+    """For a table: a sum without the last digits, which are only its rounding."""
+    return float(f"{value:.12g}") if isinstance(value, float) and not value.is_integer() else value

@@ -46,6 +46,8 @@ class Report:
     table: Table | None = None
     footer: list[str] = field(default_factory=list)
     promise: str = ""
+    # Whether every answer is known exactly, although the sample may not hold every record.
+    exact: bool = False
     plot: Callable[[Canvas], str] | None = None
     raw: Callable[[bool], Iterator[bytes]] | None = None
     label_columns: Callable[[Row], Sequence[str]] = field(default=lambda row: ())

@@ -2,11 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from robustsketch.arrays import Array
 from robustsketch.errors import DataError, UsageError
 from robustsketch.summaries.coins import Coins
+
+if TYPE_CHECKING:
+    from robustsketch.summaries.counters.counters import Counters
 
 Settings = dict[str, Any]
 Arrays = list[Array]
@@ -20,6 +23,7 @@ class Summary(ABC):
     shape: Settings
     # How many numeric and how many text columns it takes.
     widths: tuple[int, int]
+    counters: "Counters | None" = None
 
     @property
     @abstractmethod
@@ -28,7 +32,7 @@ class Summary(ABC):
 
     @abstractmethod
     def add(self, columns: Sequence[Any]) -> None:
-        """Takes in one batch: the numeric columns, then the text ones."""
+        """Takes in one batch: the numeric columns, then any weights, then the text columns."""
 
     def merge(self, other: Self, coins: Coins) -> Self:
         """A new summary, of the records of both."""

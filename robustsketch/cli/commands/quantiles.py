@@ -2,155 +2,162 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import partial
-from itertools import chain
 from typing import Annotated, Any
 
 from robustsketch.arrays import np
-from robustsketch.bounds.lemma import Count
 from robustsketch.cli.options.common import Plot, option
+from robustsketch.cli.options.counting import CountingOptions
 from robustsketch.cli.options.sampling import SamplingOptions
 from robustsketch.cli.options.stream import StreamOptions
-from robustsketch.cli.options.values import exact_share, finite_number, split_commas
-from robustsketch.cli.questions.checks import Alert, AlertOptions, Check, Intervals
-from robustsketch.cli.questions.grouping import MISSED_GROUP, Grouping, subject
+from robustsketch.cli.options.values import finite_number, split_commas
+from robustsketch.cli.questions import quantile_tables
+from robustsketch.cli.questions.checks import AlertOptions, Check, Intervals
+from robustsketch.cli.questions.counted import CountedQuestion
+from robustsketch.cli.questions.grouping import MISSED_GROUP, Grouping, group_row, labels
+from robustsketch.cli.questions.measures import Level, Measure, RankOf, parse_measure
 from robustsketch.cli.questions.question import Context
-from robustsketch.cli.questions.sampled import SampledQuestion, margin
+from robustsketch.cli.questions.sampled import margin
 from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
 from robustsketch.queries import quantiles
-from robustsketch.queries.groups import quantiles_by_group
+from robustsketch.queries.answers import Answer
+from robustsketch.queries.groups import Sizes, known_groups, unknown_group
+from robustsketch.queries.sampled_groups import quantiles_by_group
 from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
-from robustsketch.reports.cells import plain, rounded_share
-from robustsketch.reports.report import Canvas, Report, Row, Table
+from robustsketch.reports.report import Canvas, Report
 from robustsketch.structs import struct
+from robustsketch.summaries.sample.keys import Key
 from robustsketch.summaries.sample.numeric import QuantileSample
-from robustsketch.text import listing, percent, quote
+from robustsketch.text import listing, quote
 
 DEFAULT_LEVELS = ("min", "p50", "p90", "p95", "p99", "p99.9", "max")
-Answers = dict[tuple[str | None, int], list[Row]]
-_MOST_PLOTS = 16
-_NAMED_LEVELS = {"min": "0", "median": "0.5", "max": "1"}
-
-
-def parse_level(text: str) -> Fraction:
-    name = text.lower()
-    if (level := exact_share(_NAMED_LEVELS.get(name) or (f"{name[1:]}%" if name[:1] == "p" else name))) is not None:
-        return level
-    raise UsageError(f"{quote(text)} is no quantile; write one from 0 to 1, from p0 to p100, or min, median or max")
-
-
-def level_name(q: float) -> str:
-    return "min" if q == 0 else "max" if q == 1 else f"p{percent(q, 12)[:-1]}"
+_MOST_PLOTS, _POINTS_A_CURVE = 16, 400
 
 
 @struct
-class QuantilesQuestion(SampledQuestion[QuantileSample]):
+class QuantilesQuestion(CountedQuestion[QuantileSample]):
     command = "quantiles"
     borrows_from = ("quantiles", "range-count", "center-point")
-    levels: list[Fraction]
-    ranked: list[float]
+    measures: list[Measure]
     interpolate: bool
-    grouping: Grouping
-    plot: bool = False
-    alert: Alert = Alert()
+
+    def __post_init__(self) -> None:
+        # The field, if one is named, and the measure that --sort goes by.
+        field, _, name = (self.grouping.sort or "count").rpartition(":")
+        self._sort = field or None, parse_measure(name, self.interpolate)
+        checked = (parse_measure(check.measure, self.interpolate) for check in self.alert.checks)
+        self._needed = [*self.measures, self._sort[1], *checked]
 
     def new_summary(self, schema: Schema, **sizing: Any) -> QuantileSample:
-        return QuantileSample(fields=len(schema.numbers) or 1, grouped=bool(schema.keys), **sizing)
+        return self.counting_in(QuantileSample(fields=len(schema.numbers) or 1, grouped=len(schema.keys), **sizing))
 
     def promise(self, summary: QuantileSample) -> str:
         if summary.grouped or summary.sample.skimmed or any(map(summary.lacks, range(summary.width))):
             return "every interval holds"
         return f"every interval holds and ranks are within {margin(summary.info.epsilon)}"
 
-    def intervals(self, summary: QuantileSample, check: Check, schema: Schema) -> Iterable[Intervals]:
-        fields = [field for field, name in enumerate(schema.numbers) if check.field in (None, name)]
-        if schema.numbers and not fields:
-            raise UsageError(f"--check {quote(check.text)} names no field of this run: {listing(schema.numbers)}")
-        level = parse_level(check.measure)
-        for field in fields if summary.seen else ():
-            what, unit = f"{check.measure} of {schema.label(field)}", schema.unit(field)
-            if not summary.grouped:
-                answer = quantiles.quantile(summary, level, field, None, self.interpolate)
-                # A field that is known to have no value has nothing to check.
-                if answer.value is not None or not summary.info.exact:
-                    yield Intervals.one(what, answer.low, answer.high, unit)
-                continue
-            places, lows, highs = quantiles_by_group(summary, level, field, self.interpolate)
-            yield Intervals(partial(subject, what, summary), lows, highs, unit, places)
-            if not summary.info.exact:
-                yield Intervals.one(f"{what} for {MISSED_GROUP}", *summary.extremes(field), unit)
+    def answers(self, summary: QuantileSample, groups: Sizes) -> Iterable[Answer]:
+        answers = (
+            each.of(summary, field, group)
+            for group in groups
+            for field in range(summary.width)
+            for each in self._needed
+        )
+        return (answer for answer in answers if answer.value is not None or not answer.certain)
 
-    def _rows(self, summary: QuantileSample, schema: Schema, field: int, group: str | None) -> list[Row]:
-        answers = [
-            *(vars(quantiles.quantile(summary, q, field, group, self.interpolate)) for q in self.levels),
-            *(vars(quantiles.rank(summary, value, field, group)) for value in self.ranked),
-        ]
-        about = {"field": schema.numbers[field]} if group is None else {"group": group, "field": schema.numbers[field]}
-        return [about | answer | ({"unit": schema.unit(field)} if schema.unit(field) else {}) for answer in answers]
+    def spans(self, summary: QuantileSample, key: Key, field: int) -> list[tuple[float, float]]:
+        return [span for each in self._needed for span in each.spans(summary, field, key)]
+
+    def measure(self, summary: QuantileSample, schema: Schema, group: Key) -> Answer:
+        return self._sort[1].of(summary, _fields(self._sort[0], schema, "--sort")[0], group)
+
+    def intervals(self, summary: QuantileSample, check: Check, schema: Schema) -> Iterable[Intervals]:
+        measure = parse_measure(check.measure, self.interpolate)
+        if not summary.seen and check.measure == "count":
+            yield Intervals("the count", [0], [0])
+        for field in _fields(check.field, schema, f"--check {quote(check.text)}") * bool(summary.seen):
+            what, unit = f"{check.measure} of {schema.label(field)}", measure.unit(schema, field)
+            if summary.grouped and isinstance(measure, Level) and summary.table(0) is None:
+                places, lows, highs = quantiles_by_group(summary, measure.level, field, self.interpolate)
+                yield Intervals(what, lows, highs, unit, places, summary.groups(summary.grouped).key_at)
+            else:
+                groups = known_groups(summary, summary.grouped)
+                answers = (measure.of(summary, field, group) for group in groups)
+                # A group that is known to lack the field has nothing to check.
+                kept = {n: each for n, each in enumerate(answers) if each.value is not None or not each.exact}
+                lows, highs = [each.low for each in kept.values()], [each.high for each in kept.values()]
+                yield Intervals(what, lows, highs, unit, list(kept) if summary.grouped else (), groups.__getitem__)
+            if summary.grouped and unknown_group(summary, summary.grouped):
+                # No key is empty, so this is one that nothing is known of.
+                _, low, high, _ = measure.of(summary, field, (b"",) * summary.grouped)
+                yield Intervals(f"{what} for {MISSED_GROUP}", [low], [high], unit)
 
     def answer(self, summary: QuantileSample, context: Context) -> Report:
-        schema = context.schema
-        groups = self.grouping.shown(summary, context.output)
+        schema, groups = context.schema, self.shown(summary, context.schema, context.output)
         extents = enumerate(summary.extents if summary.seen else ())
-        counts = {
-            field: summary.lemma.count(extent.size).count if summary.sample.skimmed else extent.size
-            for field, extent in extents
+        used = {
+            field: summary.lemma.count(each.size).count if summary.sample.skimmed else each.size
+            for field, each in extents
         }
         answers = {
-            (g, field): self._rows(summary, schema, field, g) for field in counts if counts[field] for g in groups
+            (group, field): [measure.of(summary, field, group) for measure in self.measures]
+            for field in used
+            if used[field]
+            for group in groups
         }
-        rows = list(chain.from_iterable(answers.values()))
-        columns = ["field", *["q"] * bool(self.levels), "value", *["rank"] * bool(self.ranked), "low", "high"]
+        rows = [
+            {**group_row(group), "field": schema.numbers[field], **measure.row(answer, measure.unit(schema, field))}
+            for (group, field), of_field in answers.items()
+            for measure, answer in zip(self.measures, of_field, strict=True)
+        ]
+        kinds = {measure.column for measure in self.measures}
+        columns = [
+            "field",
+            *(name for name in ("q", "statistic", "value", "rank") if name in {*kinds, "value"}),
+            "low",
+            "high",
+        ]
         report = Report(
             self.command,
-            columns + ["unit"] * any(schema.units),
+            columns + ["unit"] * any(map(schema.unit, range(len(schema.numbers)))),
             rows,
             [row["rank"] if "rank" in row else row["value"] for row in rows],
-            {"fields": [{"field": schema.numbers[i], "used": n, "unit": schema.unit(i)} for i, n in counts.items()]},
-            label_columns=lambda row: ["q" if "q" in row else "value"],
+            {"fields": [{"field": schema.numbers[i], "used": n, "unit": schema.unit(i)} for i, n in used.items()]},
+            label_columns=lambda row: ["value" if "rank" in row else "q"],
             plot=lambda canvas: _plot(summary, schema, list(answers)[:_MOST_PLOTS], canvas),
         )
         if context.output == "table" and rows:
-            report.table = _table_by_group(answers, groups, schema) if summary.grouped else _table(answers, schema)
-        if lacking := [f"{schema.numbers[i]} in {count:,}" for i, count in counts.items() if summary.lacks(i)]:
+            shown = {
+                part: [each.shown(answer) for each, answer in zip(self.measures, found, strict=True)]
+                for part, found in answers.items()
+            }
+            report.table = quantile_tables.table([each.title for each in self.measures], shown, groups, schema)
+        if lacking := [f"{schema.numbers[i]} in {count:,}" for i, count in used.items() if summary.lacks(i)]:
             report.footer.append(f"Not in every record: {', '.join(lacking)}.")
-        return self.grouping.finish(report, summary, len(groups), context.output, context.note)
+        return self.finish(report, summary, groups, (each for found in answers.values() for each in found), context)
 
 
-def _line(row: Row) -> list[Any]:
-    """The question, then its answer, low and high."""
-    if "rank" in row:
-        return [f"rank of {plain(row['value'])}", *rounded_share(row["rank"], row["low"], row["high"])]
-    return [level_name(row["q"]), row["value"], row["low"], row["high"]]
+def _fields(name: str | None, schema: Schema, option: str) -> list[int]:
+    """The one with that name, or else all."""
+    fields = [field for field, each in enumerate(schema.numbers) if name in (None, each)]
+    if schema.numbers and not fields:
+        raise UsageError(f"{option} names no field of this run: {listing(schema.numbers)}")
+    return fields
 
 
-def _table(answers: Answers, schema: Schema) -> Table:
-    lines = [[schema.label(field), *_line(row)] for (_, field), rows in answers.items() for row in rows]
-    return Table(["field", "quantile", "value", "low", "high"], lines)
-
-
-def _table_by_group(answers: Answers, groups: dict[str | None, Count], schema: Schema) -> Table:
-    """One line a group, with two more for the intervals unless they are exact."""
-    lines: list[list[Any]] = []
-    for (group, field), rows in answers.items():
-        questions, values, lows, highs = zip(*map(_line, rows), strict=True)
-        size = groups[group]
-        lines.append([group, schema.label(field), size.count, *values])
-        if size.low < size.high:
-            lines += [["", "  low", size.low, *lows], ["", "  high", size.high, *highs]]
-    return Table([schema.keys[0], "field", "records", *questions], lines)
-
-
-def _plot(summary: QuantileSample, schema: Schema, parts: list[tuple[str | None, int]], canvas: Canvas) -> str:
+def _plot(summary: QuantileSample, schema: Schema, parts: list[tuple[Key, int]], canvas: Canvas) -> str:
     from robustsketch.reports.plots import curves
 
     charts = []
     for group, field in parts:
-        if len(values := summary.ranked(field, group)):
-            title = schema.label(field) + ("" if group is None else f", {schema.keys[0]} {group}")
-            shown = [values[round(place)] for place in np.linspace(0, len(values) - 1, 400).tolist()]
+        if summary.weighted or not len(values := summary.ranked(field, group)):
+            levels = (Fraction(step, _POINTS_A_CURVE - 1) for step in range(_POINTS_A_CURVE))
+            shown = [quantiles.quantile(summary, level, field, group, False).value for level in levels]
+        else:
+            shown = [values[round(place)] for place in np.linspace(0, len(values) - 1, _POINTS_A_CURVE).tolist()]
+        if None not in shown:
+            title = ", ".join([schema.label(field), *map(" ".join, zip(schema.keys, labels(group), strict=True))])
             charts.append(curves(title, [np.array(shown)], canvas))
     return "\n".join(charts)
 
@@ -158,11 +165,17 @@ def _plot(summary: QuantileSample, schema: Schema, parts: list[tuple[str | None,
 def command(
     stream: StreamOptions,
     sampling: SamplingOptions,
+    counting: CountingOptions,
     alerting: AlertOptions,
     grouping: Grouping,
     quantile: Annotated[
         list[str] | None,
-        option("--quantile", "-q", help=f"Such as 0.5,p99. Default: {', '.join(DEFAULT_LEVELS)}.", metavar="Q"),
+        option(
+            "--quantile",
+            "-q",
+            help=f"Such as 0.5,p99, or count, sum, mean or stddev. Default: {', '.join(DEFAULT_LEVELS)}.",
+            metavar="Q",
+        ),
     ] = None,
     rank: Annotated[
         list[str] | None,
@@ -174,14 +187,15 @@ def command(
     ] = False,
     plot: Plot = False,
 ) -> int:
-    """Values at ranks, and the rank of a value.
+    """Values at ranks, the rank of a value, and sums and means.
 
     With no -f, every numeric field of the first records is reported, up to 16.
     """
-    levels = [parse_level(text) for text in split_commas(quantile, "--quantile") or (() if rank else DEFAULT_LEVELS)]
-    ranked = [finite_number(text, "--rank") for text in split_commas(rank, "--rank")]
-    alert = alerting.alert("p99<250")
-    for each in alert.checks:
-        parse_level(each.measure)
+    asked = split_commas(quantile, "--quantile") or (() if rank else DEFAULT_LEVELS)
+    measures = [parse_measure(text, interpolate) for text in asked]
+    measures += [RankOf(finite_number(text, "--rank")) for text in split_commas(rank, "--rank")]
+    if interpolate and counting.weight:
+        raise UsageError("weights leave no place between two neighbours to interpolate at; leave out --interpolate")
     request = Request(numbers=stream.fields, keys=grouping.keys, pick_numbers=not stream.fields, all_needed=False)
-    return run(QuantilesQuestion(request, sampling, levels, ranked, interpolate, grouping, plot, alert), stream)
+    alert = alerting.alert("p99<250")
+    return run(QuantilesQuestion(request, sampling, counting, grouping, alert, plot, measures, interpolate), stream)

@@ -1,28 +1,34 @@
 """`robustsketch range-count`"""
 
-from collections.abc import Iterable
-from functools import partial
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any
 
 from robustsketch.cli.options.common import Plot, count_option, option
+from robustsketch.cli.options.counting import CountingOptions
 from robustsketch.cli.options.sampling import SamplingOptions
 from robustsketch.cli.options.stream import StreamOptions
 from robustsketch.cli.options.values import finite_number
 from robustsketch.cli.questions import counts
-from robustsketch.cli.questions.checks import Alert, AlertOptions, Check, Intervals
-from robustsketch.cli.questions.grouping import MISSED_GROUP, Grouping, subject
+from robustsketch.cli.questions.checks import AlertOptions, Check, Intervals
+from robustsketch.cli.questions.counted import CountedQuestion
+from robustsketch.cli.questions.grouping import MISSED_GROUP, Grouping, group_row, labels
 from robustsketch.cli.questions.question import Context
-from robustsketch.cli.questions.sampled import SampledQuestion, margin
+from robustsketch.cli.questions.sampled import margin
 from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
-from robustsketch.queries.groups import counts_by_group
-from robustsketch.queries.ranges import Bin, binned, check_bins, columns, count, histogram
+from robustsketch.queries import ranges
+from robustsketch.queries.answers import Answer, Counted, share, share_interval
+from robustsketch.queries.groups import Sizes, known_groups, size, unknown_group
+from robustsketch.queries.ranges import check_bins
+from robustsketch.queries.sampled_groups import counts_by_group
 from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.cells import plain
 from robustsketch.reports.report import Report, Row
 from robustsketch.structs import struct
-from robustsketch.summaries.counters.shapes import Ball, Box, HalfSpace, Shape, inside
+from robustsketch.summaries.counters.partitions import Grid, Partition, canonical
+from robustsketch.summaries.counters.shapes import Ball, Box, HalfSpace, Shape
+from robustsketch.summaries.sample.keys import Key
 from robustsketch.summaries.sample.numeric import RangeSample
 from robustsketch.text import plural, quote
 
@@ -45,60 +51,107 @@ def parse_shape(kind: str, text: str) -> Shape:
         raise UsageError(f"--{kind} {quote(text)}: {error}") from None
 
 
-def _bin_rows(bins: list[Bin]) -> list[Row]:
-    edges = [{edge for cell in bins for edge in cell.edges[axis]} for axis in range(len(bins[0].edges))]
+def _bin_labels(grid: Grid) -> list[str]:
     # As few digits as keep the edges apart, but no fewer than six.
-    digits = next(d for d in range(6, 18) if all(len({f"{e:.{d}g}" for e in axis}) == len(axis) for axis in edges))
-
-    def label(cell: Bin) -> str:
-        return ",".join(":".join(plain(float(f"{end:.{digits}g}")) for end in side) for side in cell.edges)
-
-    return [{"range": label(cell), **counts.row(cell), "edges": cell.edges} for cell in bins]
+    digits = next(
+        d for d in range(6, 18) if all(len({f"{e:.{d}g}" for e in axis}) == len(set(axis)) for axis in grid.edges)
+    )
+    return [
+        ",".join(":".join(plain(float(f"{end:.{digits}g}")) for end in side) for side in cell) for cell in grid.bins
+    ]
 
 
 @struct
-class RangeCountQuestion(SampledQuestion[RangeSample]):
+class RangeCountQuestion(CountedQuestion[RangeSample]):
     command = "range-count"
     borrows_from = ("quantiles", "range-count", "center-point")
     shapes: list[tuple[str, Shape]]
     bins: list[int]
     log: bool
-    grouping: Grouping
-    plot: bool = False
-    alert: Alert = Alert()
 
     def new_summary(self, schema: Schema, **sizing: Any) -> RangeSample:
-        return RangeSample(
-            dims=len(schema.numbers) or self.request.number_count or 1, grouped=bool(schema.keys), **sizing
-        )
+        dims = len(schema.numbers) or self.request.number_count or 1
+        return self.counting_in(RangeSample(dims=dims, grouped=len(schema.keys), **sizing))
+
+    def counting_in(self, summary: RangeSample) -> RangeSample:
+        if counters := super().counting_in(summary).counters:
+            counters.name(shape for _, shape in self.shapes if shape.dims == summary.width)
+        return summary
 
     def promise(self, summary: RangeSample) -> str:
         return f"every interval holds and counts are within {margin(summary.info.epsilon)} of all records"
 
+    def partitions(self, summary: RangeSample) -> list[Partition]:
+        grids = (ranges.grid(summary, bins, self.log) for bins in self.bins)
+        return [*(shape for _, shape in self.shapes), *filter(None, grids)]
+
+    def _ranges(self, partitions: list[Partition]) -> list[Row]:
+        """What tells each count's row from the others."""
+        rows: list[Row] = [{"range": name} for name, _ in self.shapes]
+        for grid in partitions:
+            if isinstance(grid, Grid):
+                rows += [
+                    {"range": name, "edges": edges} for name, edges in zip(_bin_labels(grid), grid.bins, strict=True)
+                ]
+        return rows
+
+    def _counts(self, summary: RangeSample, partitions: list[Partition], group: Key) -> list[Counted]:
+        return [count for partition in partitions for count in ranges.counts(summary, partition, group)]
+
+    def answers(self, summary: RangeSample, groups: Sizes) -> Iterable[Counted]:
+        partitions = self.partitions(summary)
+        return (count for group in groups for count in self._counts(summary, partitions, group))
+
+    def measure(self, summary: RangeSample, schema: Schema, group: Key) -> Answer:
+        [count], of = ranges.counts(summary, self.shapes[0][1], group), size(summary, group)
+        if self.grouping.sort == "count":
+            return Answer(*count)
+        low, high = share_interval(count, of)
+        return Answer(
+            float(low) if low == high else share(count, of), float(low), float(high), count.certain and of.certain
+        )
+
     def intervals(self, summary: RangeSample, check: Check, schema: Schema) -> Iterable[Intervals]:
-        lemma, grouped = summary.lemma, summary.grouped and summary.seen > 0
-        asked = [(name, inside(shape, columns(summary))) for name, shape in self.shapes]
-        for bins in self.bins:
-            cells, places = binned(summary, bins, self.log, None)
-            asked += [(f"the bin from {plain(cell[0][0])}", places == place) for place, cell in enumerate(cells)]
-        for name, rows in asked:
-            pairs = counts_by_group(summary, rows) if grouped else [(lemma.count(int(rows.sum())), lemma.everything)]
-            yield counts.intervals(check, partial(subject, name, summary if grouped else None), pairs, grouped)
-            if grouped and not lemma.exact:
-                absent = lemma.count(0)
-                yield counts.intervals(check, [f"{name} for {MISSED_GROUP}"].__getitem__, [(absent, absent)])
+        partitions, width, unit = self.partitions(summary), summary.grouped * bool(summary.seen), schema.weight_unit
+        names = [
+            f"the bin from {plain(row['edges'][0][0])}" if "edges" in row else row["range"]
+            for row in self._ranges(partitions)
+        ]
+        key_of: Callable[[int], Key]
+        if width and summary.table(0) is None:
+            by_range, key_of = (
+                [pairs for each in partitions for pairs in counts_by_group(summary, each)],
+                summary.groups(width).key_at,
+            )
+        else:
+            groups = known_groups(summary, width)
+            by_group, wholes = (
+                [self._counts(summary, partitions, group) for group in groups],
+                [size(summary, group) for group in groups],
+            )
+            by_range, key_of = (
+                [list(zip(each, wholes, strict=True)) for each in zip(*by_group, strict=True)],
+                groups.__getitem__,
+            )
+        for name, pairs in zip(names, by_range, strict=False):
+            yield counts.intervals(check, name, pairs, unit)._replace(
+                groups=range(len(pairs) * bool(width)), key_of=key_of
+            )
+        if width and (absent := unknown_group(summary, width)):
+            for name in names:
+                yield counts.intervals(check, f"{name} for {MISSED_GROUP}", [(absent, absent)], unit)
 
     def answer(self, summary: RangeSample, context: Context) -> Report:
-        schema = context.schema
-        groups = self.grouping.shown(summary, context.output)
-        rows: list[Row] = []
-        for group in groups:
-            answers = [{"range": name, **counts.row(count(summary, shape, group))} for name, shape in self.shapes]
-            for bins in self.bins:
-                answers += _bin_rows(histogram(summary, bins, self.log, group))
-            rows += answers if group is None else [{"group": group} | answer for answer in answers]
+        schema, groups = context.schema, self.shown(summary, context.schema, context.output)
+        named = self._ranges(self.partitions(summary))
+        answers = list(self.answers(summary, groups))
+        cells = [(group, row) for group in groups for row in named]
+        rows = [
+            {**group_row(group), "range": row["range"], **counts.row(count, groups[group]), **row}
+            for (group, row), count in zip(cells, answers, strict=True)
+        ]
         titles = [*schema.keys, ",".join(map(schema.label, range(len(schema.numbers))))]
-        labels = [[row[name] for name in ("group", "range") if name in row] for row in rows]
+        names = [[*labels(group), row["range"]] for group, row in cells]
         if self.bins and rows and not summary.knows_extents:
             context.note("under --skim the bins span the sampled values, and a few records may lie outside them")
         report = Report(
@@ -107,19 +160,20 @@ class RangeCountQuestion(SampledQuestion[RangeSample]):
             rows,
             [row["count"] for row in rows],
             {"fields": schema.described()},
-            counts.table(titles, labels, rows),
+            counts.table(titles, names, rows),
             ["A bin takes in its lower edge, and the last its upper edge too."] * bool(self.bins and rows),
-            plot=counts.bars(labels, rows),
+            plot=counts.bars(names, rows),
         )
-        return self.grouping.finish(report, summary, len(groups), context.output, context.note)
+        return self.finish(report, summary, groups, answers, context)
 
 
 def command(
     stream: StreamOptions,
     sampling: SamplingOptions,
+    counting: CountingOptions,
     alerting: AlertOptions,
     grouping: Grouping,
-    ranges: Annotated[
+    boxes: Annotated[
         list[str] | None,
         option("--range", help="A closed interval for each field. An end may be left out.", metavar="LO:HI[,...]"),
     ] = None,
@@ -137,9 +191,9 @@ def command(
 
     Each of these options may be repeated, and works in any dimension. With none, it is --bins 10.
     """
-    given = {"range": ranges, "ball": ball, "halfspace": halfspace}
+    given = {"range": boxes, "ball": ball, "halfspace": halfspace}
     shapes = [
-        (text if kind == "range" else f"{kind} {text}", parse_shape(kind, text))
+        (text if kind == "range" else f"{kind} {text}", canonical(parse_shape(kind, text)))
         for kind, texts in given.items()
         for text in texts or ()
     ]
@@ -152,6 +206,8 @@ def command(
         check_bins(each, dims)
     if log and not bins:
         raise UsageError("--log spaces the bins of a histogram, so it goes with --bins")
+    if grouping.sort and (grouping.sort not in ("count", "share") or not shapes):
+        raise UsageError("--sort takes count or share, and goes by the first --range, --ball or --halfspace")
     alert = counts.alert(alerting)
     request = Request(stream.fields, grouping.keys, pick_numbers=not stream.fields, number_count=dims)
-    return run(RangeCountQuestion(request, sampling, shapes, bins, log, grouping, plot, alert), stream)
+    return run(RangeCountQuestion(request, sampling, counting, grouping, alert, plot, shapes, bins, log), stream)

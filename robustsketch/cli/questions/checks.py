@@ -2,7 +2,8 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -14,6 +15,7 @@ from robustsketch.reading.values import units
 from robustsketch.reading.values.spellings import spell
 from robustsketch.reports.cells import brief
 from robustsketch.structs import frozen_struct
+from robustsketch.summaries.sample.keys import Key
 from robustsketch.text import plural, quote
 
 HOLDS, UNSETTLED, VIOLATED = "holds", "unsettled", "violated"
@@ -32,20 +34,24 @@ End = float | Fraction | None
 
 
 class Intervals(NamedTuple):
-    """Those of one answer, perhaps in each of some `groups`, which go by numbers. None is an end that is not known.
+    """Those of one answer, perhaps in each of some `groups`, which go by numbers that `key_of` knows.
 
-    `subject` says what the one of some group, or else at some place, is about. `unit` is that of the ends.
+    None is an end that is not known. `unit` is that of the ends.
     """
 
-    subject: Callable[[int], str]
+    subject: str
     lows: Sequence[End]
     highs: Sequence[End]
     unit: str | None = None
     groups: Sequence[int] = ()
+    key_of: Callable[[int], Key] = lambda _: ()
 
-    @classmethod
-    def one(cls, subject: str, low: End, high: End, unit: str | None = None) -> "Intervals":
-        return cls(lambda _: subject, [low], [high], unit)
+    def described(self, place: int) -> str:
+        group = f" for {quote(b' '.join(self.key_of(self.groups[place])))}" if self.groups else ""
+        ends = dict.fromkeys([self.lows[place], self.highs[place]])
+        return (
+            f"{self.subject}{group} is {' to '.join('unknown' if end is None else brief(float(end)) for end in ends)}"
+        )
 
 
 class Verdict(NamedTuple):
@@ -81,30 +87,36 @@ class Check:
             return float(value / units.FACTORS[kind][unit or ""])
         raise UsageError(f"--check {quote(self.text)}: the answers are not in that kind of unit; use a bare number")
 
+    def _results(self, intervals: Intervals) -> list[str]:
+        compare, limit = _SIGNS[self.sign], self._limit_in(intervals.unit)
+        return [
+            (VIOLATED, UNSETTLED, HOLDS)[
+                compare(-math.inf if low is None else low, limit) + compare(math.inf if high is None else high, limit)
+            ]
+            for low, high in zip(intervals.lows, intervals.highs, strict=True)
+        ]
+
+    def failing(self, answers: Iterable[Intervals]) -> Iterator[Key]:
+        """The groups for which it is not known to hold."""
+        for each in answers:
+            yield from (
+                each.key_of(n) for n, result in zip(each.groups, self._results(each), strict=False) if result != HOLDS
+            )
+
     def judge(self, answers: Iterable[Intervals]) -> Verdict | None:
         """The worst result, with the first interval that has it and how many groups do."""
-        compare, first, groups = _SIGNS[self.sign], dict[str, str](), dict[str, set[int]]()
-        for subject, lows, highs, unit, numbers in answers:
-            limit = self._limit_in(unit)
-            ends_that_pass = [
-                compare(-math.inf if low is None else low, limit) + compare(math.inf if high is None else high, limit)
-                for low, high in zip(lows, highs, strict=True)
-            ]
-            for count, result in enumerate((VIOLATED, UNSETTLED, HOLDS)):
-                if places := [place for place, passed in enumerate(ends_that_pass) if passed == count]:
-                    place = places[0]
-                    ends = [_shown(lows[place]), *[_shown(highs[place])] * (lows[place] != highs[place])]
-                    first.setdefault(result, f"{subject(numbers[place] if numbers else place)} is {' to '.join(ends)}")
-                    groups.setdefault(result, set()).update(numbers[place] for place in places if numbers)
+        first, groups = dict[str, str](), defaultdict[str, set[int]](set)
+        for each in answers:
+            results = self._results(each)
+            for result in set(results) - first.keys():
+                first[result] = each.described(results.index(result))
+            for number, result in zip(each.groups, results, strict=False):
+                groups[result].add(number)
         if not first:
             return None
         result = worst(first)
         count = len(groups[result])
         return Verdict(result, first[result] + f"; it is {result} for {plural(count, 'group')}" * (count > 0))
-
-
-def _shown(end: End) -> str:
-    return "unknown" if end is None else brief(float(end))
 
 
 def worst(results: Iterable[str]) -> str:

@@ -1,19 +1,19 @@
-"""Rows, tables and bars of counts, for the commands that answer with them."""
+"""Rows, tables, bars and checks of counts, for the commands that answer with them."""
 
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 
-from robustsketch.bounds.lemma import Count
 from robustsketch.cli.questions.checks import Alert, AlertOptions, Check, End, Intervals
 from robustsketch.errors import UsageError
+from robustsketch.queries.answers import Counted, share, share_interval
+from robustsketch.reports.cells import tidy
 from robustsketch.reports.report import Canvas, Row, Table, Verbatim
-from robustsketch.text import quote
+from robustsketch.text import quote, whole
 
 COLUMNS = ("count", "low", "high", "share")
 
 
-def row(count: Count) -> Row:
-    return {name: getattr(count, name) for name in COLUMNS}
+def row(count: Counted, of: Counted) -> Row:
+    return {"count": whole(count.value), "low": whole(count.low), "high": whole(count.high), "share": share(count, of)}
 
 
 def _share(share: float) -> Verbatim:
@@ -21,11 +21,12 @@ def _share(share: float) -> Verbatim:
 
 
 def table(titles: Sequence[str], labels: Sequence[Sequence[str]], rows: Sequence[Row]) -> Table:
+    shown = ["count", *["low", "high"] * any(each["low"] != each["high"] for each in rows)]
     lines = [
-        [*label, row["count"], row["low"], row["high"], _share(row["share"])]
-        for label, row in zip(labels, rows, strict=True)
+        [*label, *(tidy(each[name]) for name in shown), _share(each["share"])]
+        for label, each in zip(labels, rows, strict=True)
     ]
-    return Table([*titles, *COLUMNS], lines)
+    return Table([*titles, *shown, "share"], lines)
 
 
 def bars(labels: Sequence[Sequence[str]], rows: Sequence[Row]) -> Callable[[Canvas], str]:
@@ -34,7 +35,7 @@ def bars(labels: Sequence[Sequence[str]], rows: Sequence[Row]) -> Callable[[Canv
 
         pairs = zip(labels, rows, strict=True)
         return plots.bars(
-            [plots.Bar(" ".join(label), row["count"], row["low"], row["high"]) for label, row in pairs], canvas
+            [plots.Bar(" ".join(label), *(tidy(each[name]) for name in COLUMNS[:3])) for label, each in pairs], canvas
         )
 
     return draw
@@ -48,21 +49,11 @@ def alert(options: AlertOptions) -> Alert:
     return parsed
 
 
-def intervals(
-    check: Check, subject: Callable[[int], str], pairs: Sequence[tuple[Count, Count]], grouped: bool = False
-) -> Intervals:
-    """Each pair is a count and the whole that its share is of, whose size may itself be known only within bounds."""
-    if check.measure == "count":
-        ends: dict[tuple[Count, Count], tuple[End, End]] = {pair: (pair[0].low, pair[0].high) for pair in set(pairs)}
-    else:
-        ends = {
-            (count, whole): (
-                Fraction(count.low, max(whole.high, 1)),
-                min(Fraction(count.high, max(whole.low, 1)), Fraction(1)),
-            )
-            for count, whole in set(pairs)
-        }
+def intervals(check: Check, subject: str, pairs: Sequence[tuple[Counted, Counted]], unit: str | None) -> Intervals:
+    """Each pair is a count and the whole that its share is of. `unit` is that of the weights."""
+    ends: dict[tuple[Counted, Counted], tuple[End, End]] = {
+        (count, of): (count.low, count.high) if check.measure == "count" else share_interval(count, of)
+        for count, of in set(pairs)
+    }
     lows, highs = ([ends[pair][side] for pair in pairs] for side in (0, 1))
-    return Intervals(
-        lambda place: f"the {check.measure} of {subject(place)}", lows, highs, groups=range(len(pairs) * grouped)
-    )
+    return Intervals(f"the {check.measure} of {subject}", lows, highs, unit if check.measure == "count" else None)

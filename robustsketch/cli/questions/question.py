@@ -4,7 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, cast
 
+from robustsketch.cli.options.counting import CountingOptions
 from robustsketch.cli.questions.checks import Alert, Check, Intervals
+from robustsketch.engine.job import Exactness
 from robustsketch.errors import DataError
 from robustsketch.reading.notes import Note
 from robustsketch.reading.request import Request
@@ -34,6 +36,7 @@ class Question(ABC, Generic[Kept]):
     request: Request
     plot: bool = False
     alert: Alert = Alert()
+    counting: CountingOptions = CountingOptions()
 
     @property
     @abstractmethod
@@ -42,6 +45,15 @@ class Question(ABC, Generic[Kept]):
     @property
     def sizing(self) -> SizingOptions | None:
         """None unless the summary is a sample."""
+        return None
+
+    @property
+    def counters(self) -> int:
+        """The memory for counters."""
+        return 0
+
+    def exactness(self, output: Output) -> Exactness | None:
+        """Under --exact, what has to be exact for a report in that output."""
         return None
 
     @abstractmethod

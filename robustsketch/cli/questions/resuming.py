@@ -45,6 +45,11 @@ def _check_filters(saved: Provenance, given: Provenance, *, may_be_left_out: boo
         raise DataError(f"its values are not in the unit {quote(given.unit or '')}")
 
 
+def _check_weight(saved: Schema, given: str | None) -> None:
+    if given is not None and fold(given) != fold(saved.weight or ""):
+        raise DataError(f"it was made with {f'--weight {quote(saved.weight)}' if saved.weight else 'no --weight'}")
+
+
 def _other_fields(schema: Schema, given: tuple[str, ...]) -> DataError:
     fields = listing([*schema.numbers, *schema.keys]) or "none but whole lines"
     return DataError(f"it was made for other fields: {fields}, and not {listing(given) or 'these'}")
@@ -58,7 +63,7 @@ def _name_fields(state: State, given: Provenance, job: Job) -> None:
     key_names = list(job.request.keys) if len(job.request.keys) == keys else [str(numbers + n + 1) for n in range(keys)]
     if job.request.whole and not job.request.keys and keys == 1:
         key_names = []
-    schema = Schema(names, key_names, names, key_names, layout=Layout("lines"))
+    schema = Schema(names, key_names, names, key_names, layout=Layout("lines"), weight=job.request.weight)
     state.provenance = replace(given, schema=schema, tally=state.provenance.tally)
 
 
@@ -77,6 +82,7 @@ def resume(question: Question[Any], job: Job, state: State) -> None:
     schema = state.provenance.schema
     if not (_numbers_fit(request, schema) and _are_same(request.keys, schema.keys, schema.asked_keys)):
         raise _other_fields(schema, (*request.numbers, *request.keys))
+    _check_weight(schema, request.weight)
     _check_filters(state.provenance, given, may_be_left_out=False)
 
 
@@ -91,6 +97,7 @@ def ask_anew(question: Question[Any], job: Job, state: State) -> State:
     if state.provenance.schema.layout is None:
         _name_fields(state, job.provenance(), job)
     schema = state.provenance.schema
+    _check_weight(schema, request.weight)
     _check_filters(state.provenance, job.provenance(), may_be_left_out=True)
     places = [_place(name, schema.numbers, schema.asked) for name in request.numbers] or list(
         range(len(schema.numbers))
@@ -111,7 +118,10 @@ def ask_anew(question: Question[Any], job: Job, state: State) -> State:
     # Groups are left aside unless they are asked for, since the sample is one of the whole stream too.
     keys = schema.keys if request.keys or not schema.numbers or not question.borrows_from else []
     chosen = replace(
-        schema, numbers=[schema.numbers[i] for i in columns], units=[schema.unit(i) for i in columns], keys=keys
+        schema,
+        numbers=[schema.numbers[i] for i in columns],
+        units=[*map(schema.unit, columns), *[schema.weight_unit] * bool(schema.weight)],
+        keys=keys,
     )
     numbers, texts = state.summary.widths
     if not schema.numbers:

@@ -36,7 +36,7 @@ def _explain_gap(summary: SampleSummary, report: Report) -> None:
     # The bound is on shares of all the records, and a skimmed report's are of the usable ones.
     known = info.exact or not summary.sample.skimmed
     report.facts |= {"epsilon_is": "gap below the threshold", "share_error": error if known else None}
-    if not info.exact:
+    if not report.facts["certain"]:
         report.footer.append("Epsilon is the gap below the threshold, not the error of a share: see low and high.")
 
 
@@ -82,7 +82,7 @@ class SampledQuestion(Question[Kept]):
         cut_short = context.interrupted and isinstance(sampler, Uniform) and sampler.cut_short()
         sampler.check_complete()
         report = self.answer(summary, context)
-        report.facts = {"sample": asdict(summary.info), **report.facts}
+        report.facts = {"sample": asdict(summary.info), "certain": summary.info.exact, **report.facts}
         if summary.sample.skimmed:
             report.facts["skim"] = True
             if not summary.info.exact:
@@ -91,15 +91,20 @@ class SampledQuestion(Question[Kept]):
                 )
         if summary.sizing.threshold is not None:
             _explain_gap(summary, report)
-        report.promise = _NO_PROMISE if cut_short else self._promise_line(summary, context.seeded)
+        cut_short &= not report.facts["certain"]
+        report.promise = _NO_PROMISE if cut_short else self._promise_line(summary, report, context.seeded)
         if cut_short and context.output != "table":
             context.note(_NO_PROMISE)
         return report
 
-    def _promise_line(self, summary: Kept, seeded: bool) -> str:
+    def _promise_line(self, summary: Kept, report: Report, seeded: bool) -> str:
         info, sizing = summary.info, summary.sizing
-        if info.exact:
+        if info.exact and not summary.weighted:
             return "Exact: the sample holds every record used."
+        if report.exact:
+            return "Exact: every record used was counted."
+        if report.facts["certain"]:
+            return "Certain: every interval comes from counting, and holds whatever the stream does."
         conditions = []
         if sizing.cardinality is not None or sizing.ldim is not None:
             conditions.append("if the family of ranges is as small as you said")

@@ -8,15 +8,15 @@ import math
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterator
-from itertools import accumulate, repeat
+from itertools import accumulate, pairwise, repeat
 from struct import pack, unpack
 
 from robustsketch.arrays import Packed, Places, Reals
 
 # A bucket is four floats: its least and its greatest value, its weight and its group.
 BUCKET = 4
-# A group's moments: its weight; its sum and that sum's rounding error; its first value; and, of the values' offsets from
-# that, their sum, their sum of squares and its rounding error.
+# A group's moments: its weight; its sum and that sum's rounding error; its first value; and, of the values'
+# offsets from that, their sum, their sum of squares and its rounding error.
 MOMENTS = 7
 # Values share a bucket if their bits are the same but for the last `shift`. With `gaps`, a group with an even number
 # is one bucket. The `secret` keeps crafted values from colliding in the index.
@@ -151,4 +151,4 @@ def join_spans(columns: list[tuple[memoryview, Packed]], /) -> tuple[bytes, Plac
     ]
     keys = [b"".join(pack("<I", len(text)) + text for text in row) for row in zip(*fields, strict=True)]
     ends = list(accumulate(map(len, keys), initial=0))
-    return b"".join(keys), array("q", [start | stop << 32 for start, stop in zip(ends, ends[1:], strict=False)])
+    return b"".join(keys), array("q", [start | stop << 32 for start, stop in pairwise(ends)])

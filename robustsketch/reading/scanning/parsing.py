@@ -7,6 +7,7 @@ from robustsketch.errors import DataError
 from robustsketch.native import kernel_names, scanner, values
 from robustsketch.reading.batches import Batch, Texts
 from robustsketch.reading.formats.base import Malformed, OtherHeader, clean
+from robustsketch.reading.limits import LARGEST_WEIGHT
 from robustsketch.reading.records import Dropped, Row, read_record
 from robustsketch.reading.scanning.specs import FILTERED, MALFORMED, MISSING, USED, compile_spec
 from robustsketch.reading.scanning.workspace import NO_ROW, Scan, Workspace
@@ -77,11 +78,15 @@ class BlockParser:
         size = scan.rows
         columns = [column[:size] for column in (*space.numbers, *space.spans)]
         limits = self.selection.request.limits if self.selection.format.layout.guarded else None
-        if scan.doubts or limits:
+        if scan.doubts or limits or self.selection.request.weight:
             verdicts = memoryview(bytearray([USED]) * size).cast("b")
             block = self.read_doubts(block, space, scan.doubts, verdicts)
+            numbers = list(zip(self.selection.number_labels, columns, strict=False))
             if limits:
-                self._refuse_outside(columns[: len(space.numbers)], limits, verdicts)
+                self._refuse_outside(numbers, limits, verdicts)
+            if self.selection.request.weight:
+                self._drop_unweighted([column for _, column in numbers], verdicts)
+                self._refuse_outside(numbers[-1:], (0, LARGEST_WEIGHT), verdicts)
             kept = values.places_within(verdicts, USED, USED)
             size, columns = len(kept), [memoryview(values.take(column, kept)) for column in columns]
         self.line += scan.lines
@@ -92,8 +97,19 @@ class BlockParser:
         texts = [Texts(block, spans) for spans in columns[numeric:]]
         return Batch(size, columns[:numeric], texts, thinned=scan.passed_over is not None)
 
-    def _refuse_outside(self, columns: list[memoryview], limits: tuple[float, float], verdicts: memoryview) -> None:
-        for label, numbers in zip(self.selection.number_labels, map(np.asarray, columns), strict=True):
+    def _drop_unweighted(self, columns: list[memoryview], verdicts: memoryview) -> None:
+        """The scanner takes the weight for one more number, but a record needs it and a value besides."""
+        *values_absent, lacking = (np.isnan(np.asarray(column)) for column in columns)
+        lacking |= np.logical_and.reduce(values_absent) if values_absent else False
+        rows = np.flatnonzero(lacking & (np.asarray(verdicts) == USED))
+        np.asarray(verdicts)[rows] = MISSING
+        self._tally.missing += len(rows)
+
+    def _refuse_outside(
+        self, columns: list[tuple[str, memoryview]], limits: tuple[float, float], verdicts: memoryview
+    ) -> None:
+        for label, column in columns:
+            numbers = np.asarray(column)
             if len(
                 rows := np.flatnonzero((np.asarray(verdicts) == USED) & ((numbers < limits[0]) | (numbers > limits[1])))
             ):

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from copy import copy, deepcopy
 from typing import Any
 
-from robustsketch.arrays import Packed
 from robustsketch.errors import UsageError
 from robustsketch.reading.batches import Texts
 from robustsketch.reading.values.spellings import spell
+from robustsketch.summaries.counters.partitions import canonical
 from robustsketch.summaries.counters.saving import dump_table, restore_table
-from robustsketch.summaries.counters.shapes import Shape, described, shape_from
+from robustsketch.summaries.counters.shapes import Shape
 from robustsketch.summaries.counters.table import Table
 from robustsketch.summaries.summary import Arrays, Settings, require
 from robustsketch.text import quote
@@ -44,12 +44,28 @@ class Counters:
         shares = [(table, self.budget // (4 if table.key_width else 16)) for table in first]
         return [*shares, (last, self.budget - sum(share for _, share in shares))]
 
-    def add(self, rows: int, numbers: Sequence[Packed], keys: Sequence[Any], weights: Packed | None) -> None:
-        self.weighted |= weights is not None
+    def add(self, columns: Sequence[Any], shares: Iterable[tuple[Table, int]] | None = None) -> None:
+        """Takes the numeric columns, perhaps one of weights, and the keys. `shares` names other tables to fill."""
+        fields, key_width = len(self.whole.buckets), max((table.key_width for table in self.keyed), default=0)
+        numbers, weights, keys = (
+            columns[:fields],
+            columns[fields : len(columns) - key_width],
+            columns[len(columns) - key_width :],
+        )
+        self.weighted |= bool(weights)
         texts = [column if isinstance(column, Texts) else Texts.of(column.tolist()) for column in keys]
-        for table, budget in self.shares():
+        for table, budget in shares or self.shares():
             joined = Texts.joined(texts[: table.key_width]) if table.key_width else None
-            table.add(rows, numbers, joined, weights, budget)
+            table.add(len(columns[0]), numbers, joined, weights[0] if weights else None, budget)
+
+    def table(self, key_width: int) -> Table:
+        return next(table for table in (self.whole, *self.keyed) if table.key_width == key_width)
+
+    def put(self, table: Table) -> None:
+        """In place of the one with that width of key."""
+        self.whole, *self.keyed = (
+            table if table.key_width == old.key_width else old for old in (self.whole, *self.keyed)
+        )
 
     def miss(self, weight: float) -> None:
         """So much has gone by uncounted, with any keys and values."""
@@ -59,7 +75,7 @@ class Counters:
 
     def name(self, shapes: Iterable[Shape]) -> None:
         """From now on these ranges are counted as records pass."""
-        named = [shape_from(described(shape)) for shape in shapes]
+        named = list(map(canonical, shapes))
         for table in (self.whole, *self.keyed):
             others = [shape for shape in table.cells if shape not in named]
             for shape in others[: max(len(others) - _MOST_RANGES, 0)]:

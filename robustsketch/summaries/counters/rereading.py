@@ -6,11 +6,12 @@ from array import array
 from collections.abc import Sequence
 from itertools import accumulate
 
-from robustsketch.arrays import Hashes, Packed, np
+from robustsketch.arrays import Hashes, Ints, Packed, np
 from robustsketch.native import counts
 from robustsketch.reading.batches import Texts
 from robustsketch.summaries.counters.buckets import FEWEST_BITS, MANTISSA_BITS, Buckets
-from robustsketch.summaries.counters.table import Key, Table
+from robustsketch.summaries.counters.table import Table
+from robustsketch.summaries.sample.keys import Key
 from robustsketch.summaries.switching.hashing import SECRET_BYTES, PackedKeys, keyed_hashes
 
 # Closed intervals of values.
@@ -76,26 +77,23 @@ class Slice(Table):
 
     def __init__(self, fields: int, key_width: int, before: "Slice | None" = None) -> None:
         super().__init__(fields, key_width)
-        self._secret: bytes = before._secret if before else os.urandom(SECRET_BYTES)
-        self.start: int = before.stop if before else 0
+        self._secret: bytes = before._secret if before is not None else os.urandom(SECRET_BYTES)
+        self.start: int = before.stop if before is not None else 0
         # Hashes are spread evenly, so a slice as wide as the last will about fit.
-        self.stop: int = min(2 * before.stop - before.start, HASHES) if before else HASHES
+        self.stop: int = min(2 * before.stop - before.start, HASHES) if before is not None else HASHES
 
-    def __bool__(self) -> bool:
-        return True
-
-    def _within(self, hashes: Hashes) -> Packed:
+    def _within(self, hashes: Hashes) -> Ints:
         return np.flatnonzero((hashes >= np.uint64(self.start)) & (hashes <= np.uint64(self.stop - 1)))
 
     def _codes(self, keys: Texts) -> Packed:
         rows = self._within(keyed_hashes(PackedKeys(*keys.in_place()), self._secret))
         codes = np.full(len(keys), -1, dtype=np.int32)
-        codes[rows] = super()._codes(keys.only(array("q", rows.tobytes())))
+        codes[rows] = np.asarray(super()._codes(keys.only(array("q", rows.tobytes()))))
         return codes
 
     def _evict(self) -> bool:
         if len(self) == 1:
             return False
         self.stop -= (self.stop - self.start) // 4
-        self.keep(np.asarray(self._within(keyed_hashes(PackedKeys.of(self.keys.in_order()), self._secret))))
+        self.keep(self._within(keyed_hashes(PackedKeys.of(self.keys.in_order()), self._secret)))
         return True

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from robustsketch.arrays import Array, np
 from robustsketch.summaries.counters.buckets import saved_table
-from robustsketch.summaries.counters.shapes import Grid, described, shape_from
+from robustsketch.summaries.counters.partitions import Grid, described, shape_from
 from robustsketch.summaries.counters.table import Table
 from robustsketch.summaries.sample.keys import as_objects
 from robustsketch.summaries.summary import Arrays, Settings, require
@@ -25,7 +25,7 @@ def restore_table(table: Table, settings: Settings, arrays: Iterator[Array]) -> 
         require(array is not None and array.dtype == np.float64, "an array of the counters is amiss")
         return np.asarray(array)
 
-    keys = next(arrays, np.empty(0))
+    keys: Array = next(arrays, np.empty(0))
     require(keys.dtype == object and (table.key_width or keys.tolist() == table.keys.in_order()), "a key is amiss")
     table.keys.code_keys(keys.tolist())
     table.floor, size = float(settings["floor"]), len(keys)

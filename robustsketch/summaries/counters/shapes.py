@@ -2,15 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
-from itertools import pairwise, product
-from typing import Any
+from dataclasses import dataclass
 
-from robustsketch.arrays import Bools, Floats, Ints, np
+from robustsketch.arrays import Bools, Floats, np
 from robustsketch.errors import UsageError
 
 Side = tuple[float | None, float | None]
-_OPEN = (-math.inf, math.inf)
 
 
 def _check_finite(name: str, numbers: Sequence[float]) -> None:
@@ -106,54 +103,3 @@ Shape = Box | Ball | HalfSpace
 def inside(shape: Shape, columns: Sequence[Floats]) -> Bools:
     """For each point, whether the shape holds it. The shapes are public, and this is not."""
     return shape._holds(columns)
-
-
-@dataclass(frozen=True)
-class Grid:
-    """The bins of a histogram, by their edges on each axis. The last bin takes in its upper edge too."""
-
-    edges: tuple[tuple[float, ...], ...]
-
-    @property
-    def bins(self) -> list[tuple[tuple[float, float], ...]]:
-        return list(product(*map(pairwise, self.edges)))
-
-
-# What records are sorted by as they pass. A shape has two cells: 0 is outside it, and 1 inside.
-Partition = Shape | Grid
-
-
-def cell_count(partition: Partition) -> int:
-    return math.prod(len(axis) - 1 for axis in partition.edges) if isinstance(partition, Grid) else 2
-
-
-def cells_of(partition: Partition, columns: Sequence[Floats]) -> Ints:
-    if not isinstance(partition, Grid):
-        return inside(partition, columns).astype(np.int64)
-    places = [np.searchsorted(axis[1:-1], x, side="right") for axis, x in zip(partition.edges, columns, strict=True)]
-    return np.asarray(np.ravel_multi_index(places, [len(axis) - 1 for axis in partition.edges]))
-
-
-def described(shape: Shape) -> list[Any]:
-    """As JSON can hold it."""
-    if isinstance(shape, Box):
-        return [
-            "box",
-            *(
-                [
-                    None if end is None or end == open_end else float(end)
-                    for end, open_end in zip(side, _OPEN, strict=True)
-                ]
-                for side in shape.sides
-            ),
-        ]
-    vector, number = astuple(shape)
-    return ["ball" if isinstance(shape, Ball) else "halfspace", list(map(float, vector)), float(number)]
-
-
-def shape_from(description: list[Any]) -> Shape:
-    """Shapes that come from here are equal if they mean the same, and can be the keys of a dictionary."""
-    kind, *parts = description
-    if kind == "box":
-        return Box(*parts)
-    return {"ball": Ball, "halfspace": HalfSpace}[kind](tuple(parts[0]), parts[1])

@@ -14,11 +14,10 @@ from robustsketch.reading.batches import Texts
 from robustsketch.summaries.counters import moments
 from robustsketch.summaries.counters.buckets import BYTES_A_BUCKET, FEWEST_BITS, Buckets, Run
 from robustsketch.summaries.counters.moments import Moments
-from robustsketch.summaries.counters.shapes import Partition, cell_count, cells_of
-from robustsketch.summaries.sample.keys import Keys
+from robustsketch.summaries.counters.partitions import Partition, cell_count, cells_of
+from robustsketch.summaries.sample.keys import Key, Keys
 from robustsketch.summaries.sample.ranked import Ranked
 
-Key = tuple[bytes, ...]
 # The bits of the mantissa that buckets keep, and how many there may be with more: 0.1% for a stream, 0.8% for a group.
 _WHOLE, _BY_KEY = (10, 1 << 14), (7, 1 << 16)
 # Its weights, its slots among the keys while those are being doubled, and what an eviction needs for it.

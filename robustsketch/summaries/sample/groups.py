@@ -7,14 +7,14 @@ from functools import cached_property
 from robustsketch.arrays import Ints, Packed, Places, np
 from robustsketch.native import values
 from robustsketch.summaries.sample.columns import Sample
-
-GroupKey = tuple[bytes, ...]
+from robustsketch.summaries.sample.keys import Key
 
 
 class Groups:
-    def __init__(self, sample: Sample) -> None:
-        self._keys = list(sample.keys.values())
-        first, *others = (sample.usable[place] for place in sample.keys)
+    def __init__(self, sample: Sample, width: int) -> None:
+        """They go by so many of the sample's first key columns."""
+        self._keys = list(sample.keys.values())[:width]
+        first, *others = [sample.usable[place] for place in sample.keys][:width]
         self._of_rows: Packed = first
         # With several fields, the code that each group has in each. With one, a group's number is its code.
         self._codes = [np.arange(len(self._keys[0]))] if others else []
@@ -35,7 +35,7 @@ class Groups:
     def sizes_from(self, size: int) -> Places:
         return values.take(self._sizes, self._from(size))
 
-    def largest(self, most: int | None = None, at_least: int = 1) -> list[tuple[GroupKey, int]]:
+    def largest(self, most: int | None = None, at_least: int = 1) -> list[tuple[Key, int]]:
         """Groups of one size go by their keys."""
         if most:
             # Coming down from the top spares Python the many small groups.
@@ -52,20 +52,27 @@ class Groups:
         """For each row, its group's place among those that are in the sample."""
         return (np.cumsum(np.asarray(self._sizes) > 0) - 1).take(np.asarray(self._of_rows))
 
-    def key_at(self, place: int) -> GroupKey:
+    def key_at(self, place: int) -> Key:
         return self._keys_of(self._from(1)[place : place + 1])[0]
 
-    def rows(self, key: GroupKey) -> Ints:
+    def size(self, key: Key) -> int:
+        group = self._number_of(key)
+        return 0 if group is None else self._sizes[group]
+
+    def _number_of(self, key: Key) -> int | None:
+        return self._by_key.get(key) if self._codes else self._keys[0].find(key[0])
+
+    def rows(self, key: Key) -> Ints:
         starts, rows = self._in_order
-        group = self._by_key.get(key)
+        group = self._number_of(key)
         return rows[:0] if group is None else rows[starts[group] :][: self._sizes[group]]
 
-    def _keys_of(self, groups: Places) -> list[GroupKey]:
+    def _keys_of(self, groups: Places) -> list[Key]:
         codes = [array("i", known.take(groups).tolist()) for known in self._codes] or [array("i", groups)]
         return list(zip(*(keys.keys_of(each) for keys, each in zip(self._keys, codes, strict=True)), strict=True))
 
     @cached_property
-    def _by_key(self) -> dict[GroupKey, int]:
+    def _by_key(self) -> dict[Key, int]:
         groups = self._from(1)
         return dict(zip(self._keys_of(groups), groups, strict=True))
 

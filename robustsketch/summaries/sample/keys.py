@@ -6,6 +6,9 @@ from typing import Any
 from robustsketch.arrays import Objects, Packed, np
 from robustsketch.native import texts
 
+# The fields of a key or a group. With none, it stands for the whole stream.
+Key = tuple[bytes, ...]
+
 
 def as_objects(items: list[bytes]) -> Objects:
     return np.fromiter(items, dtype=object, count=len(items))

@@ -10,12 +10,13 @@ from robustsketch.bounds import families
 from robustsketch.bounds.families import Family
 from robustsketch.errors import DataError, UsageError
 from robustsketch.native import values
+from robustsketch.summaries.counters.counters import Counters
 from robustsketch.summaries.sample.columns import KEY, NUMBER
+from robustsketch.summaries.sample.keys import Key
 from robustsketch.summaries.sample.ranked import Ranked
 from robustsketch.summaries.sample.sizing import Sizing, SizingOptions
 from robustsketch.summaries.sample.summary import SampleSummary
 from robustsketch.summaries.summary import Arrays, Settings, check_width, require
-from robustsketch.text import encode
 
 MOST_CENTER_DIMS = 16
 
@@ -40,10 +41,15 @@ class NumericSample(SampleSummary):
     all_needed: ClassVar[bool] = True
 
     def __init__(self, shape: Settings, sizing: Sizing, family: Family, width: int) -> None:
-        self.width, self.grouped = width, shape.get("grouped", False)
+        # How many fields name a group.
+        self.width, self.grouped = width, int(shape.get("grouped", 0))
+        check_width("grouped", self.grouped or 1)
         super().__init__(shape, sizing, family, [NUMBER] * width + [KEY] * self.grouped)
         self.stream_extents = [Extent()] * width
-        self._latest: tuple[tuple[int, str | None], Ranked] | None = None
+        self._latest: tuple[tuple[int, Key], Ranked] | None = None
+
+    def _new_counters(self, budget: int) -> Counters | None:
+        return Counters(budget, self.width, [self.grouped] * bool(self.grouped))
 
     def add(self, columns: Sequence[Any]) -> None:
         super().add(columns)
@@ -70,13 +76,13 @@ class NumericSample(SampleSummary):
         """Whether some usable records are known to lack the field."""
         return self.extents[field].size < (self.lemma.used if self.sample.skimmed else self.seen)
 
-    def column(self, field: int, group: str | None) -> Packed:
+    def column(self, field: int, group: Key) -> Packed:
         if not 0 <= field < self.width:
             raise UsageError(f"field must be from 0 to {self.width - 1}, not {field}")
         column: Packed = self.sample.usable[field]
-        return column if group is None else values.take(column, self.groups.rows((encode(group),)))
+        return values.take(column, self.groups(len(group)).rows(group)) if group else column
 
-    def ranked(self, field: int, group: str | None) -> Ranked:
+    def ranked(self, field: int, group: Key) -> Ranked:
         if self._latest is None or self._latest[0] != (field, group):
             self._latest = None  # so that two sorted copies are never held at once
             self._latest = (field, group), Ranked(self.column(field, group))
@@ -114,16 +120,16 @@ class NumericSample(SampleSummary):
 class QuantileSample(NumericSample):
     kind, all_needed = "quantiles", False
 
-    def __init__(self, *, fields: int, grouped: bool, **options: Unpack[SizingOptions]) -> None:
+    def __init__(self, *, fields: int, grouped: int, **options: Unpack[SizingOptions]) -> None:
         sizing = Sizing.of(options)
-        family = sizing.quantile_family(check_width("fields", fields), grouped)
+        family = sizing.quantile_family(check_width("fields", fields), bool(grouped))
         super().__init__({"fields": fields, "grouped": grouped}, sizing, family, fields)
 
 
 class RangeSample(NumericSample):
     kind = "range-count"
 
-    def __init__(self, *, dims: int, grouped: bool, **options: Unpack[SizingOptions]) -> None:
+    def __init__(self, *, dims: int, grouped: int, **options: Unpack[SizingOptions]) -> None:
         sizing = Sizing.of(options)
         family = sizing.family(families.shapes(check_width("dims", dims)))
         family = family.by_group().within_parts() if grouped else family
@@ -140,3 +146,6 @@ class PointSample(NumericSample):
             )
         sizing = Sizing.of(options, epsilon=0.05)
         super().__init__({"dims": dims}, sizing, sizing.family(families.halfspaces(dims)), dims)
+
+    def _new_counters(self, budget: int) -> None:
+        """Depth cannot be counted."""

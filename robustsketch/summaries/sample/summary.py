@@ -1,6 +1,7 @@
 """What every summary that is a sample shares: the sample, the promise it was sized for, and the intervals it gives."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -11,6 +12,8 @@ from robustsketch.bounds.intervals import achieved_epsilon
 from robustsketch.bounds.lemma import Lemma
 from robustsketch.errors import DataError, UsageError
 from robustsketch.summaries.coins import Coins
+from robustsketch.summaries.counters.counters import DEFAULT_BUDGET, Counters
+from robustsketch.summaries.counters.table import Table
 from robustsketch.summaries.sample.columns import KEY, TEXT, VERDICT, Sample, row_bytes
 from robustsketch.summaries.sample.groups import Groups
 from robustsketch.summaries.sample.samplers import Bernoulli, Reservoir, Sampler, merge_samplers
@@ -32,7 +35,10 @@ class SampleInfo:
 
 
 class SampleSummary(Summary):
-    """`family` is the ranges that may be asked about, and `kinds` are those of the sample's columns."""
+    """`family` is the ranges that may be asked about, and `kinds` are those of the sample's columns.
+
+    A subclass that keeps counters beside the sample says what they count in `_new_counters`.
+    """
 
     def __init__(self, shape: Settings, sizing: Sizing, family: Family, kinds: Sequence[str]) -> None:
         texts = sum(kind in (TEXT, KEY) for kind in kinds)
@@ -41,6 +47,7 @@ class SampleSummary(Summary):
             family, kinds = family.within_parts(), [*kinds, VERDICT]
         self.sizing, self.family = sizing, family
         self.sample = Sample(sizing.new_sampler(family, row_bytes(kinds)), kinds, sizing.skim)
+        self._groups: dict[int, Groups] = {}
 
     @property
     def seen(self) -> int:
@@ -64,16 +71,52 @@ class SampleSummary(Summary):
         usable = self.sample.count_of(0) if self.sample.skimmed else None
         return Lemma(sampler.size, sampler.seen, self.family.log_size, self.sizing.delta, usable)
 
-    @cached_property
-    def groups(self) -> Groups:
-        if not self.sample.keys:
-            raise UsageError("this sketch has no groups; make it with grouped=True")
-        return Groups(self.sample)
+    def groups(self, width: int) -> Groups:
+        """The sampled records, by so many of their first key fields."""
+        if not 0 < width <= len(self.sample.keys):
+            raise UsageError("this sketch has no such groups; make it with grouped=True")
+        if width not in self._groups:
+            self._groups[width] = Groups(self.sample, width)
+        return self._groups[width]
+
+    @property
+    def weighted(self) -> bool:
+        return self.counters is not None and self.counters.weighted
+
+    def table(self, key_width: int) -> Table | None:
+        """The counters to answer from. None if there are none, or if the sample holds every record and will do."""
+        if self.counters is None or (self.sample.sampler.size == self.seen and not self.counters.weighted):
+            return None
+        return self.counters.table(key_width)
+
+    def _new_counters(self, budget: int) -> Counters | None:
+        return None
+
+    def count_within(self, budget: int) -> None:
+        """Keeps counters in so much memory from now on, or with 0 none.
+
+        New ones start from the sample if that holds every record, and otherwise know only how many they have missed.
+        """
+        if self.weighted and not budget:
+            raise UsageError("only the counters know the weights, so they cannot be 0")
+        if self.counters and budget:
+            self.counters.limit(budget)
+            return
+        self.counters = self._new_counters(budget) if budget and not self.sample.skimmed else None
+        if self.counters and self.sample.sampler.size < self.seen:
+            self.counters.miss(self.seen)
+        elif self.counters and self.seen:
+            self.counters.add(self.sample.written_out())
 
     def add(self, columns: Sequence[Any]) -> None:
-        for worked_out in ("lemma", "groups"):
-            vars(self).pop(worked_out, None)
-        self.sample.add(columns)
+        vars(self).pop("lemma", None)
+        self._groups.clear()
+        numbers, count = self.widths[0], len(self.sample.kinds)
+        if len(columns) > count and self.counters is None:
+            raise UsageError("a sample says nothing of weights, so they need counters")
+        self.sample.add([*columns[:numbers], *columns[numbers + len(columns) - count :]])
+        if self.counters:
+            self.counters.add(columns)
 
     def unusable(self) -> tuple[int, int, int]:
         size = self.sample.sampler.size
@@ -93,11 +136,14 @@ class SampleSummary(Summary):
             raise UsageError("a uniform sample is for one stream of known length, so it cannot be saved")
         rate = sampler.rate if isinstance(sampler, Bernoulli) else None
         counts = {"capacity": sampler.capacity, "rate": rate, "seen": sampler.seen}
-        return {"shape": self.shape, "sizing": self.sizing.options, **counts}, self.sample.written_out()
+        counters, arrays = self.counters.dump() if self.counters else (None, [])
+        settings = {"shape": self.shape, "sizing": self.sizing.options, "counters": counters, **counts}
+        return settings, self.sample.written_out() + arrays
 
     @classmethod
     def restore(cls, settings: Settings, arrays: Arrays) -> Self:
         summary = cls(**settings["shape"], **settings["sizing"])
+        arrays, counted = arrays[: len(summary.sample.kinds)], arrays[len(summary.sample.kinds) :]
         capacity, rate, seen, size = settings["capacity"], settings["rate"], settings["seen"], len(arrays[0])
         require(type(seen) is int and size <= seen < LONGEST_STREAM // 2, "the count of records is impossible")
         sampler: Sampler
@@ -112,7 +158,19 @@ class SampleSummary(Summary):
         require([(array.dtype, len(array)) for array in arrays] == shapes, "the columns do not fit the summary")
         sampler.seen, sampler.size = seen, size
         summary.sample = summary.sample.refilled(sampler, arrays)
+        summary._restore_counters(settings, counted)
         return summary
+
+    def _restore_counters(self, settings: Settings, arrays: Arrays) -> None:
+        if settings.get("counters") is None:
+            require(not arrays, "it has arrays that are no part of it")
+            # A state that does not mention counters is from before there were any, and gets them now.
+            self.count_within(0 if "counters" in settings else DEFAULT_BUDGET)
+            return
+        self.counters = None if self.sample.skimmed else self._new_counters(0)
+        if self.counters is None:
+            raise ValueError("it cannot have counters")
+        self.counters.restore(settings["counters"], arrays)
 
     def merge(self, other: Self, coins: Coins) -> Self:
         if self.sample.skimmed != other.sample.skimmed:
@@ -126,7 +184,14 @@ class SampleSummary(Summary):
         columns = [np.concatenate([a.take(mine), b.take(theirs)]) for a, b in pairs]
         merged.sample = self.sample.refilled(sampler, columns)
         merged._finish_merge(self, other, len(mine))
+        if budget := max(part.counters.budget if part.counters else 0 for part in (self, other)):
+            first, second = (part.counters or part._counters_anew(budget) for part in (self, other))
+            merged.counters = first and second and first.merge(second)
         return merged
+
+    def _counters_anew(self, budget: int) -> Counters | None:
+        (counted := copy(self)).count_within(budget)
+        return counted.counters
 
     def _finish_merge(self, first: Self, second: Self, from_first: int) -> None:
         """For what is known beyond the sample, whose first `from_first` rows came from `first`."""
@@ -134,4 +199,6 @@ class SampleSummary(Summary):
     def borrow(self, other: "SampleSummary", columns: Sequence[int]) -> None:
         """Answers from some columns of a sample that was taken for another question."""
         self.sample = other.sample.narrowed(columns)
+        numbers, keys = self.widths
+        self.counters = self.counters and other.counters and other.counters.narrowed(columns[:numbers], keys > 0)
         self.family = max(self.family, other.family, key=lambda family: family.log_size)

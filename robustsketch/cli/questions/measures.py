@@ -1,0 +1,116 @@
+"""What `quantiles` can be asked of a field: a quantile, the rank of a value, or a statistic."""
+
+from abc import ABC, abstractmethod
+from fractions import Fraction
+from typing import ClassVar
+
+from robustsketch.cli.options.values import exact_share
+from robustsketch.errors import UsageError
+from robustsketch.queries import quantiles
+from robustsketch.queries.answers import Answer
+from robustsketch.queries.statistics import STATISTICS, statistic
+from robustsketch.reading.schema import Schema
+from robustsketch.reports.cells import plain, rounded_share, tidy
+from robustsketch.reports.report import Row
+from robustsketch.summaries.sample.keys import Key
+from robustsketch.summaries.sample.numeric import NumericSample
+from robustsketch.text import percent, quote
+
+_NAMED_LEVELS = {"min": "0", "median": "0.5", "max": "1"}
+
+
+class Measure(ABC):
+    # The column that only its kind of row has.
+    column: ClassVar[str]
+    title: str
+
+    @abstractmethod
+    def of(self, summary: NumericSample, field: int, group: Key) -> Answer: ...
+
+    @abstractmethod
+    def _cells(self, value: float | None) -> Row: ...
+
+    def row(self, answer: Answer, unit: str | None) -> Row:
+        return {**self._cells(answer.value), "low": answer.low, "high": answer.high, **({"unit": unit} if unit else {})}
+
+    def unit(self, schema: Schema, field: int) -> str | None:
+        return schema.unit(field)
+
+    def shown(self, answer: Answer) -> Answer:
+        """With as many digits as a table needs."""
+        return answer
+
+    def spans(self, summary: NumericSample, field: int, group: Key) -> list[tuple[float, float]]:
+        """The values that have to be told apart for it to be exact."""
+        return []
+
+
+class Level(Measure):
+    column = "q"
+
+    def __init__(self, level: Fraction, interpolate: bool) -> None:
+        self.level, self._interpolate, self._q = level, interpolate, float(level)
+        self.title = "min" if level == 0 else "max" if level == 1 else f"p{percent(self._q, 12)[:-1]}"
+
+    def of(self, summary: NumericSample, field: int, group: Key) -> Answer:
+        return quantiles.quantile(summary, self.level, field, group, self._interpolate)
+
+    def _cells(self, value: float | None) -> Row:
+        return {"q": self._q, "value": value}
+
+    def spans(self, summary: NumericSample, field: int, group: Key) -> list[tuple[float, float]]:
+        return [quantiles.open_span(summary, self.level, field, group, self._interpolate)]
+
+
+class RankOf(Measure):
+    column = "rank"
+
+    def __init__(self, value: float) -> None:
+        self._value, self.title = value, f"rank of {plain(value)}"
+
+    def of(self, summary: NumericSample, field: int, group: Key) -> Answer:
+        return quantiles.rank(summary, self._value, field, group)
+
+    def _cells(self, value: float | None) -> Row:
+        return {"value": self._value, "rank": value}
+
+    def shown(self, answer: Answer) -> Answer:
+        rank, low, high = rounded_share(answer.value, answer.low or 0.0, answer.high or 0.0)
+        return Answer(rank, low, high)
+
+    def spans(self, summary: NumericSample, field: int, group: Key) -> list[tuple[float, float]]:
+        return [(self._value, self._value)]
+
+
+class Aggregate(Measure):
+    column = "statistic"
+
+    def __init__(self, name: str) -> None:
+        self.title = name
+
+    def of(self, summary: NumericSample, field: int, group: Key) -> Answer:
+        return statistic(summary, self.title, field, group)
+
+    def _cells(self, value: float | None) -> Row:
+        return {"statistic": self.title, "value": value}
+
+    def unit(self, schema: Schema, field: int) -> str | None:
+        return schema.weight_unit if self.title == "count" else schema.unit(field)
+
+    def shown(self, answer: Answer) -> Answer:
+        if answer.exact and answer.value is not None and self.title in ("mean", "stddev"):
+            digits = float(f"{answer.value:.6g}") if abs(answer.value) < 1e5 else round(answer.value, 1)
+            return Answer(digits, digits, digits)
+        return Answer(*map(tidy, answer[:3]))
+
+
+def parse_measure(text: str, interpolate: bool) -> Measure:
+    name = text.lower()
+    if name in STATISTICS:
+        return Aggregate(name)
+    if (level := exact_share(_NAMED_LEVELS.get(name) or (f"{name[1:]}%" if name[:1] == "p" else name))) is not None:
+        return Level(level, interpolate)
+    raise UsageError(
+        f"{quote(text)} is no quantile; write one from 0 to 1, from p0 to p100, or min, median or max, "
+        f"or else one of {', '.join(STATISTICS)}"
+    )

@@ -1,11 +1,12 @@
 """`--exact`: reading the files again, each time with counters that are spent only on what is still open."""
 
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
 from copy import deepcopy
 from itertools import count
 from typing import Any
 
+from robustsketch.arrays import np
 from robustsketch.engine.filling import Filled
 from robustsketch.engine.job import Exactness, Job, Listener
 from robustsketch.errors import DataError
@@ -15,12 +16,17 @@ from robustsketch.reading.reader import Reader
 from robustsketch.reading.scanning.pipeline import ReaderSettings
 from robustsketch.reading.sources.files import display_name
 from robustsketch.summaries.counters.counters import Counters
+from robustsketch.summaries.counters.distinct import DistinctByGroup
 from robustsketch.summaries.counters.rereading import HASHES, Focus, Slice
 from robustsketch.summaries.counters.table import Table
 from robustsketch.summaries.sample.keys import Key
 
 # With less, the passes would be too many.
 _LEAST_BUDGET = 8 * 10**6
+
+
+class _Stopped(Exception):
+    """The user has interrupted a pass."""
 
 
 class Rereading:
@@ -35,11 +41,19 @@ class Rereading:
 
     def make_exact(self, goal: Exactness, counters: Counters) -> None:
         summary = self._filled.state.summary
+        with suppress(_Stopped):
+            if isinstance(summary, DistinctByGroup):
+                summary.recount(self._slices(goal, counters, summary.widths[1]))
+            else:
+                self._narrow(goal, counters)
+
+    def _narrow(self, goal: Exactness, counters: Counters) -> None:
+        summary = self._filled.state.summary
         *outer, last = [table.key_width for table in counters.keyed] or [0]
         for width in outer:
             if counters.table(width).floor:
                 self._focus(goal, counters, width)
-        while not (goal.is_exact(summary, self._schema) or self._listener.stop.is_set()):
+        while not goal.is_exact(summary, self._schema):
             self._focus(goal, counters, last)
 
     def _focus(self, goal: Exactness, counters: Counters, width: int) -> None:
@@ -53,25 +67,33 @@ class Rereading:
         for partition in goal.partitions(summary):
             focus.name(partition)
         self._empty(counters, width)
-        if self._fill(counters, focus):
-            focus.finish()
-            counters.put(focus)
+        self._fill(counters, focus)
+        focus.finish()
+        counters.put(focus)
 
     def _search(self, goal: Exactness, counters: Counters, width: int) -> tuple[list[Key], int]:
-        """Counts all keys, as many at a time as fit. Gives those that bear on the answers, and the count of all."""
-        summary, keys, known, table = self._filled.state.summary, list[Key](), 0, None
-        while table is None or table.stop < HASHES:
-            table = Slice(len(counters.whole.buckets), width, table)
-            for partition in goal.partitions(summary):
-                table.name(partition)
-            self._empty(counters, width)
-            if not self._fill(counters, table):
-                break
+        """Gives the keys that bear on the answers, and the count of all."""
+        keys, known = list[Key](), 0
+        for table in self._slices(goal, counters, width):
             table.picked_from, known = len(table), known + len(table)
             counters.put(table)
-            keys += goal.keys(summary, self._schema, width) or ()
-        self._empty(counters, width)
+            try:
+                keys += goal.keys(self._filled.state.summary, self._schema, width) or ()
+            finally:
+                self._empty(counters, width)
         return keys, known
+
+    def _slices(self, goal: Exactness, counters: Counters, width: int) -> Iterator[Table]:
+        """Counts all keys, as many in each pass as fit."""
+        table = None
+        self._empty(counters, width)
+        while table is None or table.stop < HASHES:
+            table = Slice(len(counters.whole.buckets), width, table)
+            for partition in goal.partitions(self._filled.state.summary):
+                table.name(partition)
+            self._fill(counters, table)
+            yield table
+            table.keep(np.arange(0))  # frees its memory for the next
 
     @staticmethod
     def _empty(counters: Counters, width: int) -> None:
@@ -81,8 +103,7 @@ class Rereading:
             empty.floor = weight
             counters.put(empty)
 
-    def _fill(self, counters: Counters, table: Table) -> bool:
-        """False if the reading was stopped."""
+    def _fill(self, counters: Counters, table: Table) -> None:
         job, listener = self._job, self._listener
         listener.note(Explanation(f"pass {next(self._passes)}, for exact answers"))
         self._rewind()
@@ -98,7 +119,6 @@ class Rereading:
                     left -= size
                     listener.progress(reader.bytes_read, reader.total_bytes)
             if listener.stop.is_set():
-                return False
+                raise _Stopped
             if left:
                 raise DataError(f"{display_name(path)} got shorter while it was read again; --exact needs a copy of it")
-        return True

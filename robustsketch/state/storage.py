@@ -22,11 +22,14 @@ KINDS = {
     "heavy-hitters": "sample.keyed.KeySample",
     "center-point": "sample.numeric.PointSample",
     "sample": "sample.records.RecordSample",
+    "sample --largest": "extremes.Largest",
+    "sample --smallest": "extremes.Smallest",
     "cluster": "coresets.clustering.ClusterCoreset",
     "regress": "coresets.regression.RegressionCoreset",
     "low-rank": "coresets.low_rank.LowRankCoreset",
     "sparsify": "coresets.sparsifier.SparseGraph",
     "distinct": "switching.distinct.DistinctCount",
+    "distinct --by": "counters.distinct.DistinctByGroup",
     "learn": "learner.Learner",
 }
 

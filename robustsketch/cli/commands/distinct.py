@@ -1,10 +1,14 @@
 """`robustsketch distinct`"""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 from robustsketch.cli.options import common
 from robustsketch.cli.options.common import option
+from robustsketch.cli.options.counting import Budget, CountingOptions, Exact
 from robustsketch.cli.options.stream import StreamOptions
+from robustsketch.cli.questions.distinct_by_group import DistinctByGroupQuestion
+from robustsketch.cli.questions.grouping import By, Grouping, Top
 from robustsketch.cli.questions.modelled import ModelQuestion, model_epsilon
 from robustsketch.cli.questions.promises import SEED_VOIDS_IT, chance
 from robustsketch.cli.questions.question import Context
@@ -48,15 +52,27 @@ def command(
     epsilon: Annotated[float | None, model_epsilon("the count", 0.1)] = None,
     delta: common.Delta = None,
     seed: common.Seed = None,
+    by: By = None,
+    top: Top = None,
+    counters: Budget = None,
+    exact: Exact = False,
 ) -> int:
     """How many different keys there are.
 
     Several fields make one key. With no -f, whole lines are counted. The promise is against an adversary who sees the
-    answers but not the state, so a --state file is a secret.
+    answers but not the state, so a --state file is a secret. With --by or --exact, the keys themselves are counted.
     """
+    grouping, request = Grouping(by, top), stream.key_request
+    if by or exact:
+        if (epsilon, delta) != (None, None) or counters == 0:
+            raise UsageError("--by and --exact count the keys, so they go without --epsilon, --delta and --counters 0")
+        request, counting = replace(request, keys=grouping.keys + request.keys), CountingOptions(counters, exact)
+        return run(DistinctByGroupQuestion(request, counting, grouping, moment), stream)
+    if counters:
+        raise UsageError("distinct has counters only with --by or --exact")
     if stream.scheduler:
         raise UsageError(
             "distinct counts cannot be merged, since each has its own secret hashes; leave out --scheduler"
         )
     options = {"moment": moment, "epsilon": epsilon, "delta": delta, "seed": seed}
-    return run(DistinctQuestion(stream.key_request, options), stream)
+    return run(DistinctQuestion(request, options), stream)

@@ -2,19 +2,25 @@
 
 from codecs import BOM_UTF8 as BOM
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Annotated, Any
 
+from robustsketch.cli.options.common import count_option
 from robustsketch.cli.options.sampling import SamplingOptions
 from robustsketch.cli.options.stream import StreamOptions
-from robustsketch.cli.questions.question import Context
+from robustsketch.cli.questions.question import Context, Question, require_same
 from robustsketch.cli.questions.sampled import SampledQuestion, margin
 from robustsketch.cli.run import run
+from robustsketch.errors import UsageError
 from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.report import Report
+from robustsketch.structs import struct
+from robustsketch.summaries.extremes import Largest, Smallest
 from robustsketch.summaries.sample.records import RecordSample
-from robustsketch.text import decode, encode, printable
+from robustsketch.summaries.summary import Summary
+from robustsketch.text import decode, encode, printable, whole
 
 _RECORDS_A_WRITE = 4096
 _AS_THEY_ARE = ("table", "value")
@@ -39,6 +45,14 @@ def _as_they_were(records: list[bytes], context: Context, terminal: bool) -> Ite
         yield written(b"\n".join(records[first : first + _RECORDS_A_WRITE]) + b"\n")
 
 
+def _report(records: list[bytes], context: Context) -> Report:
+    if context.output in _AS_THEY_ARE:
+        return Report("sample", [], [], [], raw=partial(_as_they_were, records, context))
+    rows = [{"record": decode(text).removesuffix("\r")} for text in records]
+    header = context.schema.layout.preamble.rstrip("\r\n") if context.schema.layout else ""
+    return Report("sample", ["record"], rows, [], {"header": header or None})
+
+
 class SampleQuestion(SampledQuestion[RecordSample]):
     command = "sample"
 
@@ -53,19 +67,58 @@ class SampleQuestion(SampledQuestion[RecordSample]):
         return f"a field's ranks in it are within {error} of the stream's"
 
     def answer(self, summary: RecordSample, context: Context) -> Report:
-        schema = context.schema
-        records = summary.in_order().tolist()
-        if context.output in _AS_THEY_ARE:
-            return Report(self.command, [], [], [], raw=partial(_as_they_were, records, context))
-        rows = [{"record": decode(text).removesuffix("\r")} for text in records]
-        header = schema.layout.preamble.rstrip("\r\n") if schema.layout else ""
-        return Report(self.command, ["record"], rows, [], {"header": header or None})
+        return _report(summary.in_order().tolist(), context)
 
 
-def command(stream: StreamOptions, sampling: SamplingOptions) -> int:
+@struct
+class ExtremesQuestion(Question[Largest]):
+    command = "sample"
+    request: Request
+    summary_class: type[Largest]
+    count: int
+
+    @property
+    def kind(self) -> str:
+        return self.summary_class.kind
+
+    @property
+    def seed(self) -> None:
+        return None
+
+    def new_summary(self, schema: Schema, **sizing: Any) -> Largest:
+        return self.summary_class(count=self.count)
+
+    def inherit(self, saved: Summary, *, adding: bool) -> None:
+        if adding or self.count > saved.shape["count"]:
+            require_same(self.kind.removeprefix("sample --"), self.count, saved.shape["count"])
+
+    def report(self, summary: Largest, context: Context) -> Report:
+        report = _report(summary.records[: self.count].tolist(), context)
+        for row, value in zip(report.rows, summary.values.tolist(), strict=False):
+            row["value"] = whole(value)
+        report.columns, report.facts["certain"] = [*report.columns, "value"], True
+        report.promise = "Exact: every record used was compared."
+        return report
+
+
+def command(
+    stream: StreamOptions,
+    sampling: SamplingOptions,
+    largest: Annotated[
+        int | None, count_option("--largest", help="No sample, but the N records with the largest values of -f.")
+    ] = None,
+    smallest: Annotated[int | None, count_option("--smallest", help="Likewise, with the smallest values.")] = None,
+) -> int:
     """The sampled records themselves, unchanged and in stream order.
 
     A table's header comes first, unless -o value is given. With -f, only records that have those fields are
     sampled. The sample is sized as for quantiles, unless -k says otherwise.
     """
-    return run(SampleQuestion(Request(keys=stream.fields, whole="record"), sampling), stream)
+    if largest is None and smallest is None:
+        return run(SampleQuestion(Request(keys=stream.fields, whole="record"), sampling), stream)
+    if None not in (largest, smallest) or len(stream.fields) > 1:
+        raise UsageError("give one of --largest and --smallest, and one field")
+    if replace(sampling, seed=None) != SamplingOptions():
+        raise UsageError("--largest and --smallest take no sample, so they go without the options that size one")
+    request = Request(numbers=stream.fields, whole="record", pick_numbers=not stream.fields, number_count=1)
+    return run(ExtremesQuestion(request, Smallest if largest is None else Largest, largest or smallest or 0), stream)

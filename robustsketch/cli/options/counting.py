@@ -10,21 +10,23 @@ from robustsketch.summaries.counters.counters import parse_budget
 COUNTERS = "Counters"
 
 
+Budget = Annotated[
+    int | None,
+    option(
+        "--counters",
+        help="The most memory for counters, taken as needed. 0 is the sample alone. Default: 128MB.",
+        panel=COUNTERS,
+        metavar="SIZE",
+        parser=parse_budget,
+    ),
+]
+Exact = Annotated[bool, option("--exact", help="Read the files again until every answer is exact.", panel=COUNTERS)]
+
+
 @frozen_struct
 class CountingOptions:
-    counters: Annotated[
-        int | None,
-        option(
-            "--counters",
-            help="The most memory for counters, taken as needed. 0 is the sample alone. Default: 128MB.",
-            panel=COUNTERS,
-            metavar="SIZE",
-            parser=parse_budget,
-        ),
-    ] = None
-    exact: Annotated[
-        bool, option("--exact", help="Read the files again until every answer is exact.", panel=COUNTERS)
-    ] = False
+    counters: Budget = None
+    exact: Exact = False
     weight: Annotated[
         str | None,
         option("--weight", help="Count each record as this much, and not as 1.", panel=COUNTERS, metavar="FIELD"),

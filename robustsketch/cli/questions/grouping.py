@@ -24,16 +24,18 @@ By = Annotated[
     ),
 ]
 
+Top = Annotated[
+    int | None,
+    count_option(
+        "--top", help=f"The largest groups to show. Default: {_IN_A_TABLE} in a table, else {_IN_OTHER_OUTPUTS:,}."
+    ),
+]
+
 
 @frozen_struct
 class Grouping:
     by: By = None
-    top: Annotated[
-        int | None,
-        count_option(
-            "--top", help=f"The largest groups to show. Default: {_IN_A_TABLE} in a table, else {_IN_OTHER_OUTPUTS:,}."
-        ),
-    ] = None
+    top: Top = None
     sort: Annotated[
         str | None,
         option(

@@ -39,6 +39,11 @@ class Question(ABC, Generic[Kept]):
     counting: CountingOptions = CountingOptions()
 
     @property
+    def kind(self) -> str:
+        """That of the summaries that it makes."""
+        return self.command
+
+    @property
     @abstractmethod
     def seed(self) -> int | None: ...
 

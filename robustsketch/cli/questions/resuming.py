@@ -70,8 +70,8 @@ def _name_fields(state: State, given: Provenance, job: Job) -> None:
 def resume(question: Question[Any], job: Job, state: State) -> None:
     """Raises unless this run's records belong in the state. What the run leaves unsaid, it takes from the state."""
     request, given = job.request, job.provenance()
-    if state.summary.kind != question.command:
-        raise DataError(f"it is a {state.summary.kind} state, which {question.command} cannot add to")
+    if state.summary.kind != question.kind:
+        raise DataError(f"it is a {state.summary.kind} state, which {question.kind} cannot add to")
     question.inherit(state.summary, adding=True)
     if state.provenance.schema.layout is None:
         if state.summary.seen:
@@ -89,8 +89,8 @@ def resume(question: Question[Any], job: Job, state: State) -> None:
 def ask_anew(question: Question[Any], job: Job, state: State) -> State:
     """The state as this question needs it: perhaps fewer fields, and the summary of another command."""
     request, kind = job.request, state.summary.kind
-    if kind not in (question.command, *question.borrows_from):
-        raise DataError(f"it is a {kind} state, which cannot answer {question.command}")
+    if kind not in (question.kind, *question.borrows_from):
+        raise DataError(f"it is a {kind} state, which cannot answer {question.kind}")
     question.inherit(state.summary, adding=False)
     if not state.summary.seen:
         return State(replace(job, sizing=question.sizing).empty_summary(Schema()), state.provenance)

@@ -1,0 +1,99 @@
+"""`distinct` from counters, for `--by` and `--exact`."""
+
+from dataclasses import replace
+from typing import Any
+
+from robustsketch.cli.options.counting import CountingOptions
+from robustsketch.cli.questions.grouping import Grouping, group_row, labels
+from robustsketch.cli.questions.question import Context, Question, require_same
+from robustsketch.errors import DataError
+from robustsketch.queries.distinct import distinct_keys
+from robustsketch.queries.groups import largest
+from robustsketch.reading.request import Request
+from robustsketch.reading.schema import Schema
+from robustsketch.reports import Output
+from robustsketch.reports.report import Report, Table
+from robustsketch.structs import struct
+from robustsketch.summaries.counters.counters import DEFAULT_BUDGET
+from robustsketch.summaries.counters.distinct import DistinctByGroup
+from robustsketch.summaries.counters.partitions import Partition
+from robustsketch.summaries.sample.keys import Key
+from robustsketch.summaries.summary import Summary
+from robustsketch.text import plural
+
+_COLUMNS = ["count", "low", "high"]
+
+
+@struct
+class DistinctByGroupQuestion(Question[DistinctByGroup]):
+    command = "distinct"
+    request: Request
+    counting: CountingOptions
+    grouping: Grouping
+    moment: int | None
+
+    @property
+    def kind(self) -> str:
+        return DistinctByGroup.kind
+
+    @property
+    def seed(self) -> None:
+        return None
+
+    @property
+    def counters(self) -> int:
+        return self.counting.counters or DEFAULT_BUDGET
+
+    def exactness(self, output: Output) -> "_EveryKey | None":
+        return _EveryKey() if self.counting.exact else None
+
+    def new_summary(self, schema: Schema, **sizing: Any) -> DistinctByGroup:
+        grouped = len(self.grouping.keys)
+        summary = DistinctByGroup(grouped=grouped, fields=len(schema.keys) - grouped or 1, moment=self.moment or 0)
+        summary.counters.limit(self.counters)
+        return summary
+
+    def inherit(self, saved: Summary, *, adding: bool) -> None:
+        assert isinstance(saved, DistinctByGroup)
+        if len(self.grouping.keys) != saved.grouped:
+            raise DataError(f"it was made with {plural(saved.grouped, '--by field')}")
+        require_same("moment", self.moment, saved.shape["moment"])
+        self.moment = saved.shape["moment"]
+        self.counting = replace(self.counting, counters=self.counting.counters or saved.counters.budget)
+        saved.counters.limit(self.counters)
+
+    def report(self, summary: DistinctByGroup, context: Context) -> Report:
+        known, width = distinct_keys(summary) if summary.seen else {}, summary.grouped
+        shown = dict(largest(known.items(), self.grouping.most(context.output)))
+        rows = [{**group_row(group), **dict(zip(_COLUMNS, count[:3], strict=True))} for group, count in shown.items()]
+        exact = all(count.exact for count in shown.values())
+        columns = _COLUMNS[:1] if exact else _COLUMNS
+        lines = [[*labels(group), *count[: len(columns)]] for group, count in shown.items()]
+        absent = summary.counters.table(width).floor
+        facts = {"moment": summary.shape["moment"], "exact": exact and not absent, "certain": True}
+        table = Table([*context.schema.keys[:width], *columns], lines)
+        report = Report(self.command, _COLUMNS, rows, [count.value for count in shown.values()], facts, table)
+        report.promise = "Exact: every key was counted."
+        if not facts["exact"]:
+            report.promise = "Certain: every interval comes from counting, and count is its low end."
+            cure = "give --counters more memory" + ("" if self.counting.exact else ", or read a file with --exact")
+            context.note(f"warning: there are more keys than the counters hold; {cure}")
+        if width:
+            self.grouping.finish(report, len(shown), len(known), absent or None, context)
+        return report
+
+
+class _EveryKey:
+    """The goal of --exact. Any key bears on a count of them, so there is nothing to focus on."""
+
+    def is_exact(self, summary: DistinctByGroup, schema: Schema) -> bool:
+        return summary.has_every_key
+
+    def keys(self, summary: DistinctByGroup, schema: Schema, width: int) -> None:
+        return None
+
+    def spans(self, summary: DistinctByGroup, key: Key, field: int) -> list[tuple[float, float]]:
+        return []
+
+    def partitions(self, summary: DistinctByGroup) -> list[Partition]:
+        return []

@@ -1,4 +1,4 @@
-"""The place reached in each log."""
+"""What a state remembers of the logs that it has read."""
 
 import os
 from dataclasses import field
@@ -9,33 +9,56 @@ from robustsketch.structs import struct
 
 
 @struct
-class Bookmark:
-    """One generation of a log, under whatever name it has now.
+class Generation:
+    """All that was written to a `log` between two rotations, and the `place` reached in it."""
 
-    A rotated copy from before the log was first read is `passed_over`, and its place only serves to know it by.
-    `stamp` is the size and time of an archive that has been read to its end.
-    """
-
-    path: str
-    inode: list[int]
-    head: bytes
-    place: Place
+    log: str
+    place: Place = field(default_factory=Place)
+    # It is known by its `head`, which follows a `hole` of NULs, by a checksum of each further KiB of its opening, and
+    # by the bytes before its place.
+    hole: int = 0
+    head: bytes = b""
+    checksums: list[int] = field(default_factory=list)
+    # The file that it was last seen in.
     host: str = ""
+    path: str = ""
+    inode: list[int] = field(default_factory=list)
+    modified: int = 0
+    # The stamp of that file if it has no more to give, and those of its copies. They spare unpacking archives again.
     stamp: list[int] | None = None
+    copies: list[list[int]] = field(default_factory=list)
+    # It was the latest to be seen under the log's own name.
+    current: bool = False
+    # It has been seen in a rotated copy.
     rotated: bool = False
+    # It may have unread lines, so its disappearance is to be reported.
+    pending: bool = False
+    # It is history from before the first run, or a neighbour's. Its place only serves to know it by.
     passed_over: bool = False
+    # No file has it any more. It is remembered in case one comes back.
     gone: bool = False
 
 
 @struct
-class Positions:
-    """`logs` has each name that has been read, with the layout that it last had. `runs` counts the runs so far."""
+class Log:
+    """`target` is where its name led, and `shapes` are those of the names that it has been rotated to."""
 
-    bookmarks: list[Bookmark] = field(default_factory=list)
-    logs: dict[str, Layout | None] = field(default_factory=dict)
+    layout: Layout | None = None
+    target: str = ""
+    shapes: list[str] = field(default_factory=list)
+    plain: bool = False
+
+
+@struct
+class Positions:
+    """`logs` has each log by its absolute name. `runs` counts the runs so far."""
+
+    generations: list[Generation] = field(default_factory=list)
+    logs: dict[str, Log] = field(default_factory=dict)
     runs: int = 0
 
     def include(self, other: "Positions", *, every_host: bool) -> None:
-        kept = [mark for mark in other.bookmarks if every_host or mark.host == os.uname().nodename]
-        self.bookmarks += kept
+        host = os.uname().nodename
+        kept = [generation for generation in other.generations if every_host or generation.host == host]
+        self.generations += kept
         self.logs |= other.logs if every_host or kept else {}

@@ -1,5 +1,6 @@
 """One input, and how far it has been read."""
 
+from copy import copy
 from dataclasses import field
 
 from robustsketch.reading.formats.base import Layout
@@ -26,6 +27,11 @@ class Place:
     coding: Coding = field(default_factory=Coding)
     former: Layout | None = None
 
+    def copy(self) -> "Place":
+        place = copy(self)
+        place.marks, place.coding = list(self.marks), copy(self.coding)
+        return place
+
     def advance(self, block: Block, stop: int, line: int) -> None:
         self.offset, self.line = block.end - (len(block.data) - stop), line
         tail = bytes(block.data[max(stop - 2 * _TAIL_BYTES - len(OVERLONG), 0) : stop])
@@ -39,7 +45,7 @@ class Input:
     """The reader keeps `place` up to date. A last line with no newline is read only if the input is `finished`.
 
     `earlier` is the layout of what came before under the same name, whose header a rotated log may lack.
-    A file that is followed from run to run has an `anchor`: the bytes that it must go on starting with.
+    A file that is followed from run to run has an `anchor`: the bytes that it must go on starting with, NULs aside.
     One that is known to be `plain` is not unpacked, whatever it starts with. If a `rotated` copy cannot be read to its
     end, the reader sets `damage` to the reason and goes on to the next input.
     """

@@ -10,7 +10,7 @@ from robustsketch.summaries.sample.keys import Keys
 from robustsketch.summaries.summary import Arrays, require
 
 MAGIC = b"\x89RSKETCH"
-VERSION = 1
+VERSION = 2
 _PREFIX = struct.Struct("<8sIIQ")
 _TEXT_AT_ONCE = 1 << 24
 _CHECKSUM_BYTES = 32
@@ -61,8 +61,11 @@ def _decode(kind: str, count: int, data: memoryview) -> Array:
     return texts
 
 
-def unpack(file: BinaryIO, size: int) -> tuple[dict[str, Any], Arrays]:
-    """Nothing is allocated by what the file says until that has been held against its true `size`."""
+def unpack(file: BinaryIO, size: int) -> tuple[int, dict[str, Any], Arrays]:
+    """The version, the header and the arrays.
+
+    Nothing is allocated by what the file says until that has been held against its true `size`.
+    """
     import hashlib
     import json
 
@@ -86,4 +89,4 @@ def unpack(file: BinaryIO, size: int) -> tuple[dict[str, Any], Arrays]:
         arrays.append(_decode(entry["type"], entry["count"], rest[at : at + entry["bytes"]]))
         at += entry["bytes"]
     require(at == header_bytes + array_bytes, "its arrays do not fill it")
-    return header, arrays
+    return version, header, arrays

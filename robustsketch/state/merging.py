@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from robustsketch.errors import DataError, UsageError
+from robustsketch.following.origins import overlap
 from robustsketch.following.positions import Positions
 from robustsketch.reading.fields import fold
 from robustsketch.state.state import Provenance, State
@@ -35,7 +36,7 @@ def merge_two(first: State, second: State, coins: Coins) -> State:
     """Neither part is changed. The places reached in files are left to the caller."""
     for difference in _differences(first, second):
         raise DataError(difference)
-    if first.lineage & second.lineage:
+    if overlap(first.lineage, second.lineage):
         raise DataError("they hold some of the same records, which would be counted twice")
     if not (first.summary.seen and second.summary.seen):
         return replace(copy_of(second if second.summary.seen else first), provenance=_merged_provenance(first, second))

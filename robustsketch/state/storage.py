@@ -34,10 +34,9 @@ KINDS = {
 def pieces(state: State) -> Iterator[bytes | memoryview]:
     settings, arrays = state.summary.dump()
     tally = replace(state.provenance.tally, used=state.summary.seen, first_malformed=None, first_bad_cell=None)
-    context = to_plain(replace(state.provenance, tally=tally))
-    context["found"] = context.pop("schema")
+    provenance = to_plain(replace(state.provenance, tally=tally))
     header = {"kind": state.summary.kind, "seeded": state.seeded, "lineage": sorted(state.lineage)}
-    return container.pack(header | {"sketch": settings, "context": context}, arrays)
+    return container.pack(header | {"summary": settings, "provenance": provenance}, arrays)
 
 
 def save_state(state: State, path: str) -> None:
@@ -45,22 +44,24 @@ def save_state(state: State, path: str) -> None:
     files.replace(path, pieces(state), files.PRIVATE, locked=True)
 
 
-def _read(file: BinaryIO, size: int, name: str) -> State:
+def _read(file: BinaryIO, size: int, name: str) -> tuple[State, int]:
     try:
-        header, arrays = container.unpack(file, size)
+        version, header, arrays = container.unpack(file, size)
+        if version == 1:
+            from robustsketch.state.version_1 import migrated
+
+            header = migrated(header)
         if header["kind"] not in KINDS:
             raise DataError("is of a kind that this release does not know; upgrade robustsketch to read it")
         module, _, kind = KINDS[header["kind"]].rpartition(".")
-        summary = getattr(import_module(f"robustsketch.summaries.{module}"), kind).restore(header["sketch"], arrays)
-        header["context"]["schema"] = header["context"].pop("found")
-        provenance = from_plain(Provenance, header["context"])
+        summary = getattr(import_module(f"robustsketch.summaries.{module}"), kind).restore(header["summary"], arrays)
+        provenance = from_plain(Provenance, header["provenance"])
         schema = provenance.schema
         require(
             (len(schema.numbers), len(schema.keys)) == (len(schema.asked), len(schema.asked_keys)), "fields are amiss"
         )
-        return State(
-            summary, provenance, set(from_plain(list[str], header["lineage"])), from_plain(bool, header["seeded"])
-        )
+        lineage = set(from_plain(list[str], header["lineage"]))
+        return State(summary, provenance, lineage, from_plain(bool, header["seeded"])), version
     except DataError as error:
         raise DataError(f"{name} {error}") from None
     except (ValueError, KeyError, TypeError, IndexError, AttributeError, OverflowError, RecursionError) as error:
@@ -69,6 +70,11 @@ def _read(file: BinaryIO, size: int, name: str) -> State:
 
 
 def load_state(path: str) -> State:
+    return load_with_version(path)[0]
+
+
+def load_with_version(path: str) -> tuple[State, int]:
+    """The state, and the format version of its file."""
     try:
         with open(path, "rb") as file:
             status = os.fstat(file.fileno())
@@ -76,13 +82,14 @@ def load_state(path: str) -> State:
                 return _read(file, status.st_size, printable(path))
             # A pipe, as in `merge <(ssh host cat state)`, has no size until it is read.
             start = file.read(len(container.MAGIC))
-            return state_from(start + file.read() if start == container.MAGIC else start, printable(path))
+            data = start + file.read() if start == container.MAGIC else start
+            return _read(io.BytesIO(data), len(data), printable(path))
     except OSError as error:
         raise DataError(f"cannot read {printable(path)}: {error.strerror}") from None
 
 
 def state_from(data: bytes, name: str) -> State:
-    return _read(io.BytesIO(data), len(data), name)
+    return _read(io.BytesIO(data), len(data), name)[0]
 
 
 def copy_of(state: State) -> State:

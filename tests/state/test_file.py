@@ -1,3 +1,4 @@
+import gzip
 import hashlib
 import json
 import os
@@ -71,6 +72,55 @@ def test_a_version_1_position_is_honoured(rs):
     assert (result.report["records"], result.column("value")) == (3, [9.125])
 
 
+def moved_here(name):
+    """A fixture that read /var/log/a.log, as if that were in this folder."""
+
+    def move(header):
+        header.update(json.loads(json.dumps(header).replace("/var/log/", f"{os.getcwd()}/")))
+
+    Path("s").write_bytes(rewritten((FIXTURES.parent / name).read_bytes(), move))
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("rotates", [False, True])
+def test_places_in_a_rotated_log_are_honoured(rs, version, rotates):
+    """The state has passed over the negative numbers, and read 1 to 1,005 from two generations."""
+    moved_here(f"v{version}/rotated.rsk")
+    report = rs("inspect s --json").report
+    assert (report["version"], sorted(row["lines"] for row in report["rows"])) == (version, [5, 1000])
+    Path("a.log.3.gz").write_bytes(gzip.compress(seq(-5, -1).encode()))
+    Path("a.log.2.gz").write_bytes(gzip.compress(seq(1000).encode()))
+    Path("a.log").write_text(seq(1001, 1007 if rotates else 1010))
+    if rotates:
+        os.rename("a.log", "a.log.1")
+        Path("a.log").write_text(seq(1008, 1010))
+    for _ in range(2):
+        result = rs("quantiles -q min,max --state s --json a.log")
+        assert (result.report["records"], result.column("value"), result.err) == (1010, [1, 1010], "")
+    assert rs("inspect s --json").report["version"] == 2
+
+
+@pytest.mark.parametrize("name", ["a.log", "a.log.1"])
+def test_a_version_1_place_behind_a_hole_is_honoured(rs, name):
+    moved_here("v1/hole.rsk")
+    Path("a.log").touch()
+    Path(name).write_bytes(bytes(5000) + seq(7).encode())
+    assert rs("quantiles --state s --json a.log").report["records"] == 7
+
+
+def test_a_version_1_state_does_not_merge_with_a_later_one_of_its_log(rs):
+    Path("log").write_text("k;ms\na;1,5\nb;2,5\nc;9,125\n")
+    host, inode = os.uname().nodename, [os.stat("log").st_dev, os.stat("log").st_ino]
+
+    def read_here(header):
+        header["context"]["positions"]["bookmarks"][0].update(host=host, inode=inode)
+        header["lineage"] = [hashlib.sha256(repr((host, inode, b"k;ms\na;1,5\n")).encode()).hexdigest()[:24]]
+
+    Path("old").write_bytes(rewritten((FIXTURES / "positions.rsk").read_bytes(), read_here))
+    rs("quantiles --state new log")
+    assert "twice" in rs("merge old new --save both").err
+
+
 def test_new_questions_of_a_saved_state(rs):
     rs("quantiles -f x,y --by k --where 'x<400' --state s", TABLE)
     assert rs("quantiles --load s -f y -q max -o value").out == "6\n"
@@ -116,7 +166,7 @@ def test_a_state_made_for_something_else_is_refused(rs, command, reason):
         (lambda data: data[:8] + struct.pack("<I", 99) + data[12:], "newer"),
         (lambda data: data[:16] + struct.pack("<Q", 2**60) + data[24:], "truncated"),
         (lambda data: rewritten(data, lambda h: h["arrays"][0].update(count=2**50)), "size"),
-        (lambda data: rewritten(data, lambda h: h["sketch"].update(seen=3)), "impossible"),
+        (lambda data: rewritten(data, lambda h: h["summary"].update(seen=3)), "impossible"),
         (lambda data: rewritten(data, lambda h: h.update(kind="os.system")), "kind"),
     ],
 )
@@ -129,8 +179,9 @@ def test_a_damaged_file_is_refused_and_left(rs, spoil, reason):
         assert (result.code, reason in result.err, Path("s").read_bytes()) == (1, True, spoilt)
 
 
-def test_no_change_to_a_header_escapes_as_another_error():
-    random, data = Random(0), (FIXTURES / "positions.rsk").read_bytes()
+@pytest.mark.parametrize("name", ["v1/positions.rsk", "v2/rotated.rsk"])
+def test_no_change_to_a_header_escapes_as_another_error(name):
+    random, data = Random(0), (FIXTURES.parent / name).read_bytes()
 
     def scramble(node):
         key = random.choice(list(node) if isinstance(node, dict) else range(len(node)))

@@ -11,15 +11,15 @@ from robustsketch.reports.cells import readable
 from robustsketch.reports.report import Report, Table
 from robustsketch.state.container import VERSION
 from robustsketch.state.state import State
-from robustsketch.state.storage import load_state
+from robustsketch.state.storage import load_with_version
 from robustsketch.summaries.sample.summary import SampleSummary
 
 
-def describe(command: str, state: State) -> Report:
+def describe(command: str, state: State, version: int = VERSION) -> Report:
     summary, provenance, schema = state.summary, state.provenance, state.provenance.schema
     about: dict[str, Any] = {
         "kind": summary.kind,
-        "version": VERSION,
+        "version": version,
         "fields": [*map(schema.label, range(len(schema.numbers))), *schema.keys],
         "where": provenance.conditions,
         "regex": provenance.regex,
@@ -33,13 +33,13 @@ def describe(command: str, state: State) -> Report:
     )
     rows = [
         {
-            "file": mark.path,
-            "format": mark.place.layout.format if mark.place.layout else None,
-            "lines": mark.place.line - 1,
-            "bytes": mark.place.offset,
+            "file": generation.path,
+            "format": generation.place.layout.format if generation.place.layout else None,
+            "lines": generation.place.line - 1,
+            "bytes": generation.place.offset,
         }
-        for mark in provenance.positions.bookmarks
-        if not (mark.gone or mark.passed_over)
+        for generation in provenance.positions.generations
+        if generation.place.offset and not (generation.gone or generation.passed_over)
     ]
     above = [f"{name:<9} {readable(value)}" for name, value in (about | sizing).items() if value not in (None, [])]
     columns = ["file", "format", "lines", "bytes"]
@@ -54,4 +54,4 @@ def command(
     json: common.Json = False,
 ) -> None:
     """What a state holds, and how far it has read each file."""
-    console.show(describe("inspect", load_state(state)), chosen_output(output, json))
+    console.show(describe("inspect", *load_with_version(state)), chosen_output(output, json))

@@ -7,6 +7,7 @@ import os
 import select
 import stat
 import time
+from functools import cached_property
 from typing import Protocol
 
 from robustsketch.errors import DataError
@@ -15,6 +16,8 @@ from robustsketch.text import printable
 STANDARD_INPUT = "-"
 
 _PIPE_BYTES = 1 << 20
+_PROBE_BYTES = 64
+_HOLE_BYTES = 1 << 16
 _PATIENCE_SECONDS = 0.05
 
 
@@ -43,7 +46,7 @@ def regular_size(path: str) -> int | None:
 
 
 class Source:
-    """If `anchor` is set, the file ends as soon as it no longer starts with those bytes, as after truncation."""
+    """If `anchor` is set, the file ends as soon as it no longer has those bytes after its `hole`."""
 
     def __init__(self, path: str) -> None:
         self.path = path
@@ -68,9 +71,26 @@ class Source:
     def close(self) -> None:
         os.close(self.fd)
 
+    @cached_property
+    def hole(self) -> int:
+        """How many NULs a regular file started with when first asked. A truncation can leave gigabytes of them."""
+        offset, piece = 0, bytearray(_PROBE_BYTES)
+        while count := self.read_at(memoryview(piece), offset):
+            if rest := piece[:count].lstrip(b"\0"):
+                return offset + count - len(rest)
+            offset, piece = self._next_data(offset + count), bytearray(_HOLE_BYTES)
+        return offset
+
+    def _next_data(self, offset: int) -> int:
+        position = os.lseek(self.fd, 0, os.SEEK_CUR)
+        with contextlib.suppress(AttributeError, OSError):
+            offset = os.lseek(self.fd, offset, os.SEEK_DATA)
+        os.lseek(self.fd, position, os.SEEK_SET)
+        return offset
+
     @property
     def replaced(self) -> bool:
-        return bool(self.anchor) and os.pread(self.fd, len(self.anchor), 0) != self.anchor
+        return bool(self.anchor) and os.pread(self.fd, len(self.anchor), self.hole) != self.anchor
 
     @property
     def position(self) -> int:

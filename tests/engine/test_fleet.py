@@ -1,3 +1,4 @@
+import gzip
 import os
 import signal
 import subprocess
@@ -60,6 +61,18 @@ def test_a_fleet_reads_each_line_once(rs, fleet):
     os.rename("a", "a.1")
     Path("a").write_text("7\n")
     assert rs(command).out == rs("sample --state s a b").out == seq(7)
+
+
+@pytest.mark.parametrize("log", ["linked/a.log", "10.0.0.1.log"])
+def test_a_fleet_knows_a_generation_by_its_content(rs, fleet, log):
+    command = f"sample --state s --scheduler {fleet.scheduler.address} {log}"
+    os.mkdir("real")
+    os.symlink("real", "linked")
+    Path(log).write_text(seq(3))
+    rs(command)
+    Path(f"{log}.1.gz").write_bytes(gzip.compress(seq(4).encode()))
+    Path(log).write_text("5\n")
+    assert rs(command).out == rs(command).out == seq(5)
 
 
 def test_the_loss_of_a_worker_counts_nothing_twice(rs, fleet):

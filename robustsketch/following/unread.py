@@ -115,8 +115,7 @@ class Unread:
         return unread
 
     def _miss(self, log: Followed, generation: Generation) -> None:
-        header = encode(log.record.layout.preamble) if log.record.layout else b""
-        if generation.pending and (generation.place.offset or not header.startswith(generation.head)):
+        if generation.pending and _had_records(log, generation):
             name, lost = display_name(log.shown or log.path), f"after line {generation.place.line - 1:,} are lost"
             if not generation.current:
                 self._lose(f"{display_name(generation.path)} is gone: any lines that it had {lost}")
@@ -245,6 +244,16 @@ def _is_stream(path: str, seen: set[str]) -> bool:
 def _head(opening: bytes, place: Place) -> bytes:
     """It reaches well past a table's header, which every generation has."""
     return opening[: KIB + (len(encode(place.layout.preamble)) if place.layout else 0)]
+
+
+def _had_records(log: Followed, generation: Generation) -> bool:
+    head = generation.head
+    if generation.place.offset or not head:
+        return generation.place.offset > 0
+    if log.record.layout:
+        return not encode(log.record.layout.preamble).startswith(head)
+    # No header is known yet. A lone line that another of the log's files begins with is one.
+    return generation.current or head.count(b"\n") > 1 or not any(file.opening.startswith(head) for file in log.files)
 
 
 def _is_finished(log: Followed, file: Candidate) -> bool:

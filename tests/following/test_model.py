@@ -147,6 +147,10 @@ def test_each_line_is_counted_once_or_its_loss_is_reported(folder):
         play(seed, folder, InProcess())
 
 
+def test_a_bare_header_that_no_run_reached_is_no_loss(folder):
+    play(70887, folder, InProcess())
+
+
 def test_where_inodes_are_used_again(tmp_path):
     """A disk's file system gives a new file the inode of one just removed, and tmpfs does not."""
     (tmp_path / "old").mkdir()

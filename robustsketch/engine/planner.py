@@ -74,7 +74,7 @@ def make_plan(job: Job, inputs: Sequence[Input]) -> Plan:
     if not sizing or sizing.sampler != "reservoir" or job.every:
         return Plan(whole, count_first=count_first)
     all_files = STANDARD_INPUT not in paths and None not in map(regular_size, paths)
-    archives = list(map(is_archive_file, paths)) if all_files else []
+    archives = [not given.plain and is_archive_file(given.path) for given in inputs] if all_files else []
     if sum(archives) > 1:
         return Plan(list(_split_at(archives, whole[0].threads)), at_once=threads)
     # A reservoir that is told the length is short of records until the end, so it is not one to be saved.

@@ -79,7 +79,7 @@ def make_plan(job: Job, inputs: Sequence[Input]) -> Plan:
     if not sizing or sizing.sampler != "reservoir" or job.every:
         return Plan(whole, count_first=count_first)
     all_files = STANDARD_INPUT not in paths and None not in map(regular_size, paths)
-    archives = list(map(is_archive_file, paths)) if all_files else []
+    archives = [not given.plain and is_archive_file(given.path) for given in inputs] if all_files else []
     if sum(archives) > 1:
         # The first part's counters take in the others', so they get half of the memory, and those share the rest.
         first, *others = _split_at(archives, whole[0].threads)

@@ -71,7 +71,7 @@ class Candidate:
         """Unlike the reader's stream, it gives all that comes before any damage."""
         self.source.seek(0)
         codec = codec_of(os.pread(self.source.fd, 16, 0))
-        return Decompressed(self.source, codec) if codec else self.source
+        return Decompressed(self.source, codec, lambda _: None) if codec else self.source
 
     @cached_property
     def _start(self) -> tuple[int, bytes]:

@@ -25,6 +25,8 @@ def _differences(first: State, second: State) -> Iterable[str]:
     fields = [[*provenance.schema.numbers, *provenance.schema.keys] for provenance in (a, b)]
     if list(map(fold, fields[0])) != list(map(fold, fields[1])):
         yield f"its fields are {listing(fields[1]) or 'whole lines'}, and not {listing(fields[0]) or 'whole lines'}"
+    if fold(a.schema.weight or "") != fold(b.schema.weight or ""):
+        yield f"its --weight is {printable(b.schema.weight or 'none')}, and not {printable(a.schema.weight or 'none')}"
     if (a.conditions, a.regex) != (b.conditions, b.regex):
         yield "it was made with another filter (--where or --regex)"
     for *kinds, mine, theirs in zip(a.schema.kinds, b.schema.kinds, a.schema.units, b.schema.units, strict=False):
@@ -58,7 +60,7 @@ def _merged_provenance(first: State, second: State) -> Provenance:
     if len(known) == 2:
         other = known[1].schema
         schema.include_coding(other.coding)
-        if first.summary.kind == "sample":
+        if first.summary.kind.startswith("sample"):
             schema.check_layout(other.layout)
         schema.kinds = [b if a is None else a for a, b in zip(schema.kinds, other.kinds, strict=False)]
         schema.units = [a or b for a, b in zip(schema.units, other.units, strict=False)]

@@ -21,10 +21,12 @@ def describe(command: str, state: State, version: int = VERSION) -> Report:
         "kind": summary.kind,
         "version": version,
         "fields": [*map(schema.label, range(len(schema.numbers))), *schema.keys],
+        "weight": schema.weight,
         "where": provenance.conditions,
         "regex": provenance.regex,
         "seeded": state.seeded,
         "sources": len(state.lineage),
+        "counters": summary.counters.budget if summary.counters else None,
     }
     sizing = (
         asdict(summary.info)

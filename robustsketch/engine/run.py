@@ -36,10 +36,11 @@ Report = Callable[[Result], None]
 def run(job: Job, saved: State | None, listener: Listener, report: Report) -> None:
     """`saved` is the state at the job's `state_path`, if there is one yet. The caller holds its lock."""
     if job.scheduler is None:
-        return _Run(job, saved, listener, report).carry_out(Local(listener))
+        return _Run(job, saved, listener, report).carry_out(Local(listener), {})
     with closing(Fleet(job.scheduler, listener)) as fleet:
-        job = replace(job, paths=list(map(os.path.abspath, job.paths)))
-        return _Run(job, saved, listener, report).carry_out(fleet)
+        paths = list(map(os.path.abspath, job.paths))
+        as_given = dict(zip(paths, job.paths, strict=True))
+        return _Run(replace(job, paths=paths), saved, listener, report).carry_out(fleet, as_given)
 
 
 def _find_unread(job: Job, known: Positions) -> Unread:
@@ -55,11 +56,14 @@ class _Run:
         self.reported = Tally()
         self.rewind = rewinder(job.paths if job.exact else ())
 
-    def carry_out(self, executor: Local | Fleet) -> None:
+    def carry_out(self, executor: Local | Fleet, as_given: dict[str, str]) -> None:
+        """`as_given` has what the user called each path that was made absolute."""
         job, note = self.job, self.listener.note
         if job.state_path:
             self.unread = executor.call(_find_unread, job, self.known.positions)
         inputs = self.unread.inputs if self.unread else list(map(Input, job.paths))
+        for given in inputs:
+            given.name = as_given.get(given.name or given.path, given.name)
         plan = make_plan(job, inputs)
         for message in [*(self.unread.notes if self.unread else ()), *map(Explanation, plan.explained(job))]:
             note(message)

@@ -177,6 +177,7 @@ class Unread:
                 file.anchor,
                 plain=file.source.plain,
                 rotated=is_old or not is_live,
+                name=log.shown,
             )
         )
 

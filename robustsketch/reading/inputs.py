@@ -47,7 +47,8 @@ class Input:
     `earlier` is the layout of what came before under the same name, whose header a rotated log may lack.
     A file that is followed from run to run has an `anchor`: the bytes that it must go on starting with, NULs aside.
     One that is known to be `plain` is not unpacked, whatever it starts with. If a `rotated` copy cannot be read to its
-    end, the reader sets `damage` to the reason and goes on to the next input.
+    end, the reader sets `damage` to the reason and goes on to the next input. `name` is what `@file` gives, if
+    not the path: a rotated copy goes by the name of its log.
     """
 
     path: str
@@ -58,5 +59,6 @@ class Input:
     anchor: bytes = b""
     plain: bool = False
     rotated: bool = False
+    name: str | None = None
     read_to_end: bool = False
     damage: str | None = None

@@ -246,7 +246,7 @@ class Reader:
             batch = parser.settle(block.data, scan, slot.space)
             given.place.advance(block, scan.stop, parser.line)
             self.binder.observe(batch, given)
-            batch = batch.with_text(encode(given.path), self._name_places)
+            batch = batch.with_text(encode(given.name or given.path), self._name_places)
             yield self._thinning.survivors(batch) if batch.size and not batch.thinned and self._thinning else batch
             start, scan = scan.stop, None
         if start or not parser.unfinished:

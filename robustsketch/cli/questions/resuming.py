@@ -108,7 +108,9 @@ def ask_anew(question: Question[Any], job: Job, state: State) -> State:
     every_column = columns == list(range(len(schema.numbers)))
     if len(columns) < len(places) or not (every_column or question.borrows_from):
         raise _other_fields(schema, request.numbers)
-    if request.keys and not _are_same(request.keys, schema.keys, schema.asked_keys):
+    # With --by and no -f, what is counted in each group is whatever the state has.
+    named = len(request.keys) if request.whole and state.summary.shape.get("grouped") else len(schema.keys)
+    if request.keys and not _are_same(request.keys, schema.keys[:named], schema.asked_keys[:named]):
         raise _other_fields(schema, request.keys)
     if request.number_count not in (None, len(columns)):
         raise DataError(

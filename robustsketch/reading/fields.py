@@ -32,6 +32,8 @@ def unknown_field(field: str, names: Sequence[str]) -> str:
             f"there is no field {quote(field)}: no header was found, so fields go by position ({span}); "
             "--header, --format or --regex says otherwise"
         )
+    if "," in field and all(part in names for part in field.split(",")):
+        return f"there is no field {quote(field)}: this option takes one field at a time"
     close = get_close_matches(field, [name for name in names if len(name) < 200], n=1)
     guess = f" (did you mean {quote(close[0])}?)" if close else ""
     return f"there is no field {quote(field)}{guess}; the fields are: {listing(names) or 'none'}"

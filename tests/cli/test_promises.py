@@ -17,7 +17,7 @@ def test_a_skimmed_sample_promises_no_ranks(tmp_path, skim):
 
 @pytest.mark.parametrize("family", ["--cardinality 2", "--ldim 1"])
 def test_every_condition_is_given(rs, family):
-    out = rs(f"quantiles -k 500 {family} --seed 1", seq(10_000)).out
+    out = rs(f"quantiles -k 500 {family} --counters 0 --seed 1", seq(10_000)).out
     assert "as small as you said" in out and "knows the seed" in out
 
 
@@ -28,7 +28,7 @@ def test_a_seeded_model_says_what_the_seed_costs(rs):
 
 
 def test_the_epsilon_of_heavy_hitters_is_a_gap(rs):
-    command, keys = "heavy-hitters --threshold 0.02 -e 0.01 --seed 1", "a\nb\n" * 100_000
+    command, keys = "heavy-hitters --threshold 0.02 -e 0.01 --counters 0 --seed 1", "a\nb\n" * 100_000
     report = rs(f"{command} --json", keys).report
     widest = max(row["high"] - row["count"] for row in report["rows"]) / report["used"]
     assert report["sample"]["epsilon"] < widest <= report["share_error"] + 1 / report["used"]

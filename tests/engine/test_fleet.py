@@ -52,6 +52,14 @@ def test_a_fleet_gives_the_local_answer(rs, fleet):
     assert (result.code, "nowhere" in result.err) == (1, True)
 
 
+@pytest.mark.parametrize("state", ["", "--state s"])
+def test_a_fleet_counts_by_the_names_that_were_given(rs, fleet, state):
+    Path("a").write_text("w,x\n2,1\n3,4\n")
+    Path("b").write_text("x,w\n7,1\n")
+    command = f"quantiles -f x --weight w --by @file -q sum -o value --scheduler {fleet.scheduler.address}"
+    assert rs(f"{command} {state} a ./b").out == "a\t14\n./b\t7\n"
+
+
 def test_a_fleet_reads_each_line_once(rs, fleet):
     command = f"sample --state s --scheduler {fleet.scheduler.address} a b"
     Path("a").write_text(seq(3))

@@ -25,7 +25,7 @@ def test_a_chart_fits_the_terminal(rs, monkeypatch, command, name, width):
 
 
 def test_bars_show_their_intervals(rs):
-    assert "█░" in rs("range-count -f 2 --bins 2 -k 200 --plot", INPUTS["spread"]).out
+    assert "█░" in rs("range-count -f 2 --bins 2 -k 200 --counters 0 --plot", INPUTS["spread"]).out
 
 
 def test_the_center_is_marked_in_the_middle_of_a_grid(rs, monkeypatch):

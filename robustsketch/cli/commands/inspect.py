@@ -13,6 +13,7 @@ from robustsketch.state.container import VERSION
 from robustsketch.state.state import State
 from robustsketch.state.storage import load_with_version
 from robustsketch.summaries.sample.summary import SampleSummary
+from robustsketch.text import byte_size
 
 
 def describe(command: str, state: State, version: int = VERSION) -> Report:
@@ -21,6 +22,7 @@ def describe(command: str, state: State, version: int = VERSION) -> Report:
         "kind": summary.kind,
         "version": version,
         "fields": [*map(schema.label, range(len(schema.numbers))), *schema.keys],
+        "by": schema.keys[: int(summary.shape.get("grouped", 0))],
         "weight": schema.weight,
         "where": provenance.conditions,
         "regex": provenance.regex,
@@ -43,7 +45,10 @@ def describe(command: str, state: State, version: int = VERSION) -> Report:
         for generation in provenance.positions.generations
         if generation.place.offset and not (generation.gone or generation.passed_over)
     ]
-    above = [f"{name:<9} {readable(value)}" for name, value in (about | sizing).items() if value not in (None, [])]
+    # A model's settings say how many fields it has, and their names say more.
+    shown = about | sizing | {"fields": about["fields"] or sizing.get("fields"), "grouped": None}
+    shown["counters"] = summary.counters and f"up to {byte_size(summary.counters.budget)}"
+    above = [f"{name:<9} {readable(value)}" for name, value in shown.items() if value not in (None, [])]
     columns = ["file", "format", "lines", "bytes"]
     table = Table(columns, [[row[name] for name in columns] for row in rows], above, [account(state.tally)])
     facts = state.tally.counts() | {"sample" if isinstance(summary, SampleSummary) else "settings": sizing} | about

@@ -74,7 +74,7 @@ class QuantilesQuestion(CountedQuestion[QuantileSample]):
 
     def intervals(self, summary: QuantileSample, check: Check, schema: Schema) -> Iterable[Intervals]:
         measure = parse_measure(check.measure, self.interpolate)
-        if not summary.seen and check.measure == "count":
+        if not summary.seen and measure.title == "count":
             yield Intervals("the count", [0], [0])
         for field in _fields(check.field, schema, f"--check {quote(check.text)}") * bool(summary.seen):
             what, unit = f"{check.measure} of {schema.label(field)}", measure.unit(schema, field)
@@ -84,8 +84,11 @@ class QuantilesQuestion(CountedQuestion[QuantileSample]):
             else:
                 groups = known_groups(summary, summary.grouped)
                 answers = (measure.of(summary, field, group) for group in groups)
-                # A group that is known to lack the field has nothing to check.
-                kept = {n: each for n, each in enumerate(answers) if each.value is not None or not each.exact}
+                kept = {
+                    n: each
+                    for n, each in enumerate(answers)
+                    if each.value is not None or not each.exact or measure.is_defined(summary, field, groups[n])
+                }
                 lows, highs = [each.low for each in kept.values()], [each.high for each in kept.values()]
                 yield Intervals(what, lows, highs, unit, list(kept) if summary.grouped else (), groups.__getitem__)
             if summary.grouped and unknown_group(summary, summary.grouped):

@@ -69,7 +69,11 @@ class Grouping:
         ]
         report.facts |= {"groups": known, "groups_left_out": known - shown}
         if known > shown:
-            which = f"of the {known:,} groups, the last by {self.sort}," if self.sort else f"smaller of the {known:,} groups"
+            which = (
+                f"of the {known:,} groups, the last by {self.sort},"
+                if self.sort
+                else f"smaller of the {known:,} groups"
+            )
             message = f"{known - shown:,} {which} are left out{'; --top N shows more' * self.cuts}."
             if context.output == "table":
                 report.footer.append(message)

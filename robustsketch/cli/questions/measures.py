@@ -1,6 +1,7 @@
 """What `quantiles` can be asked of a field: a quantile, the rank of a value, or a statistic."""
 
 from abc import ABC, abstractmethod
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 from fractions import Fraction
 from typing import ClassVar
 
@@ -35,6 +36,10 @@ class Measure(ABC):
 
     def unit(self, schema: Schema, field: int) -> str | None:
         return schema.unit(field)
+
+    def is_defined(self, summary: NumericSample, field: int, group: Key) -> bool:
+        """False if the group has too few values for it. A sum that overflows is defined, but not known."""
+        return (statistic(summary, "count", field, group).high or 0) > (self.title == "stddev")
 
     def shown(self, answer: Answer) -> Answer:
         """With as many digits as a table needs."""
@@ -75,6 +80,8 @@ class RankOf(Measure):
         return {"value": self._value, "rank": value}
 
     def shown(self, answer: Answer) -> Answer:
+        if answer[:3] == (None, 0, 1):
+            return Answer(None, None, None)
         rank, low, high = rounded_share(answer.value, answer.low or 0.0, answer.high or 0.0)
         return Answer(rank, low, high)
 
@@ -98,10 +105,18 @@ class Aggregate(Measure):
         return schema.weight_unit if self.title == "count" else schema.unit(field)
 
     def shown(self, answer: Answer) -> Answer:
-        if answer.exact and answer.value is not None and self.title in ("mean", "stddev"):
-            digits = float(f"{answer.value:.6g}") if abs(answer.value) < 1e5 else round(answer.value, 1)
-            return Answer(digits, digits, digits)
-        return Answer(*map(tidy, answer[:3]))
+        value, low, high, _ = answer
+        if answer.exact:
+            return Answer(*[_rounded(value) if self.title in ("mean", "stddev") else tidy(value)] * 3)
+        return Answer(_rounded(value), _rounded(low, ROUND_FLOOR), _rounded(high, ROUND_CEILING))
+
+
+def _rounded(value: float | None, way: str = ROUND_HALF_EVEN) -> float | None:
+    """Six digits, or as many more as reach the first decimal place."""
+    if value is None or not 0 < abs(value) < 1e15:
+        return value
+    written = Decimal(str(value))
+    return float(written.quantize(Decimal(1).scaleb(min(written.adjusted() - 5, -1)), way))
 
 
 def parse_measure(text: str, interpolate: bool) -> Measure:

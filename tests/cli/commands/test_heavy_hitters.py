@@ -40,24 +40,26 @@ def test_the_default_size(rs):
     assert (sample["capacity"], sample["bound"], sample["epsilon"]) == (892_589, "sharp", 0.0025)
 
 
-def test_keys_at_the_two_limits(rs):
+@pytest.mark.parametrize("counters", ["", "--counters 0"])
+def test_keys_at_the_two_limits(rs, counters):
     Path("in").write_text("heavy\n" * 20_000 + "light\n" * 10_000 + seq(170_000))
     for seed in range(5):
-        result = rs(f"heavy-hitters --threshold 0.1 -e 0.05 --seed {seed} --json in")
+        result = rs(f"heavy-hitters --threshold 0.1 -e 0.05 --seed {seed} {counters} --json in")
         assert (result.column("key"), result.err, result.report["sample"]["exact"]) == (["heavy"], "", False)
 
 
 def test_a_small_sample_warns(rs):
-    result = rs("heavy-hitters -k 100 --json", seq(5000))
+    result = rs("heavy-hitters -k 100 --counters 0 --json", seq(5000))
     assert (result.report["complete"], result.report["clean"], result.err.count("warning")) == (False, False, 2)
 
 
-def test_a_flood_of_keys_does_not_grow_memory(rs):
+@pytest.mark.parametrize("counters", ["0", "1MB"])
+def test_a_flood_of_keys_does_not_grow_memory(rs, counters):
     peaks = []
     for count in (400_000, 1_600_000):
         Path("in").write_text(seq(count))
         tracemalloc.start()
-        assert rs("heavy-hitters -k 1000 --top 1 --json in").report["used"] == count
+        assert rs(f"heavy-hitters -k 1000 --counters {counters} --top 1 --json in").report["used"] == count
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < peaks[0] + 2_000_000

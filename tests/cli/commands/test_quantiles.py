@@ -9,7 +9,7 @@ def test_the_json_contract(rs):
     assert rs("quantiles -q 0.5 --json", seq(4)).out == (
         '{"command": "quantiles", "records": 4, "used": 4, "missing": 0, "malformed": 0, "filtered": 0, "sample": '
         '{"sampler": "reservoir", "bound": "paper", "capacity": 993195, "size": 4, "exact": true, "epsilon": 0.01, '
-        '"delta": 0.01}, "fields": [{"field": "1", "used": 4, "unit": null}], '
+        '"delta": 0.01}, "certain": true, "fields": [{"field": "1", "used": 4, "unit": null}], '
         '"rows": [{"field": "1", "q": 0.5, "value": 2, "low": 2, "high": 2}]}\n'
     )
 
@@ -36,18 +36,19 @@ def test_ranks(rs):
 
 def test_the_footer_says_what_is_promised(rs):
     assert rs("quantiles", seq(9)).out.endswith("Exact: the sample holds every record used.\n")
-    promise = rs("quantiles -e 0.1", seq(20_000)).out.splitlines()[-1]
+    promise = rs("quantiles -e 0.1 --counters 0", seq(20_000)).out.splitlines()[-1]
     assert "probability 99%" in promise
     assert "within 10%" in promise
-    assert "knows the seed" in rs("quantiles -e 0.1 --seed 1", seq(20_000)).out
+    assert "knows the seed" in rs("quantiles -e 0.1 --counters 0 --seed 1", seq(20_000)).out
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_printed_intervals_hold_the_true_quantile(rs, shape):
+@pytest.mark.parametrize("counters", ["", "--counters 0"])
+def test_printed_intervals_hold_the_true_quantile(rs, shape, counters):
     values = SHAPES[shape](np.random.default_rng(0), 20_001)
     Path("in").write_text("\n".join(map(repr, values.tolist())))
     for seed in range(15):
-        report = rs(f"quantiles -e 0.1 --bound sharp --seed {seed} --json in").report
+        report = rs(f"quantiles -e 0.1 --bound sharp --seed {seed} {counters} --json in").report
         assert not report["sample"]["exact"]
         for row in report["rows"]:
             assert row["low"] <= np.quantile(values, row["q"], method="inverted_cdf") <= row["high"]

@@ -176,9 +176,16 @@ def test_what_no_records_mean_can_be_chosen(rs, choice, code):
     ],
 )
 def test_a_group_that_the_sample_may_have_missed_is_checked_too(rs, command, code):
-    result = rs(f"{command} -k 2000 --seed 1 --quiet --json", "k,ms\n" + "a,1\n" * 100_000 + "b,9999\n")
+    result = rs(f"{command} -k 2000 --counters 0 --seed 1 --quiet --json", "k,ms\n" + "a,1\n" * 100_000 + "b,9999\n")
     assert result.code == code
-    assert not code or "may have missed" in result.report["checks"][0]["reason"]
+    assert not code or "may have been missed" in result.report["checks"][0]["reason"]
+
+
+@pytest.mark.parametrize("command", ["quantiles --check 'p50<250'", "range-count --range 250: --check 'share<50%'"])
+def test_a_flood_of_groups_does_not_hide_one_from_a_check(rs, command):
+    text = "k,ms\nb,9999\n" + "".join(f"g{n},1\n" for n in range(5000))
+    command += " -f ms --by k -k 50 --seed 1"
+    assert (rs(command, text).code, rs(f"{command} --counters 20kB", text).code) == (3, 4)
 
 
 def test_an_alert_counts_the_groups_that_broke_it(rs):
@@ -189,7 +196,9 @@ def test_an_alert_counts_the_groups_that_broke_it(rs):
 
 @pytest.mark.parametrize("options", ["", "--interpolate", "-k 900 --seed 1", "-k 900 --seed 1 --interpolate"])
 @pytest.mark.parametrize("level", ["min", "p50", "p90", "max"])
-def test_a_check_of_all_groups_goes_by_their_printed_intervals(rs, options, level):
+@pytest.mark.parametrize("counters", ["", "--counters 0"])
+def test_a_check_of_all_groups_goes_by_their_printed_intervals(rs, options, level, counters):
+    options += f" {counters}"
     random = Random(level)
     values = [(f"g{int(random.paretovariate(1))}", random.randint(0, 999), random.random() < 0.9) for _ in range(3000)]
     text = "k,a,b\n" + "".join(f"{key},{value if has else ''},1\n" for key, value, has in values)

@@ -84,8 +84,10 @@ QUERIES = {
 }
 
 
-def fed(query, values, pieces=3, **sizing):
+def fed(query, values, pieces=3, *, counted=True, **sizing):
     kind, options, records_of, claims = QUERIES[query]
+    if not counted and kind is not CenterPoint:
+        sizing["counters"] = 0
     sketch, records = kind(**options, **sizing), records_of(values)
     for rows in np.array_split(np.arange(len(records)), pieces):
         sketch.update(records[rows], *[groups_of(records)[rows]] * options.get("grouped", False))
@@ -95,8 +97,10 @@ def fed(query, values, pieces=3, **sizing):
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("query", QUERIES)
 def test_intervals_hold_on_streams_longer_than_the_sample(query, shape):
-    for seed in range(10):
-        sketch, claims = fed(query, SHAPES[shape](np.random.default_rng(seed), 15_001), size=4000, seed=seed)
+    """Ten times from the sample alone, and twice with counters beside it."""
+    for seed in range(12):
+        values = SHAPES[shape](np.random.default_rng(seed), 15_001)
+        sketch, claims = fed(query, values, counted=seed >= 10, size=4000, seed=seed)
         assert (sketch.seen, sketch.info.size, sketch.info.exact) == (15_001, 4000, False)
         assert claims
         assert [claim for claim in claims if not claim[0] <= claim[1] <= claim[2]] == []
@@ -104,22 +108,25 @@ def test_intervals_hold_on_streams_longer_than_the_sample(query, shape):
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("query", QUERIES)
-def test_a_sample_of_everything_is_exact(query, shape):
-    sketch, claims = fed(query, SHAPES[shape](np.random.default_rng(0), 301))
+@pytest.mark.parametrize("counted", [False, True])
+def test_a_sample_of_everything_is_exact(query, shape, counted):
+    sketch, claims = fed(query, SHAPES[shape](np.random.default_rng(0), 301), counted=counted)
     assert sketch.info.exact
     assert claims
     assert [claim for claim in claims if not claim[0] == claim[1] == claim[2]] == []
 
 
 @pytest.mark.parametrize("query", QUERIES)
-def test_batches_change_nothing(query):
+@pytest.mark.parametrize("counted", [False, True])
+def test_batches_change_nothing(query, counted):
     values = np.random.default_rng(0).normal(size=900)
-    assert fed(query, values, 1, size=300, seed=1)[1] == fed(query, values, 450, size=300, seed=1)[1]
+    at_once, in_pairs = (fed(query, values, pieces, counted=counted, size=300, seed=1)[1] for pieces in (1, 450))
+    assert at_once == in_pairs
 
 
 def test_a_sampler_that_keeps_the_start_breaks_the_contract(monkeypatch):
     monkeypatch.setattr("robustsketch.summaries.coins.Coins.gaps", lambda self, rate, count: np.full(count, 10**9))
-    _, claims = fed("quantiles", np.arange(15_001.0), size=4000)
+    _, claims = fed("quantiles", np.arange(15_001.0), counted=False, size=4000)
     assert not all(low <= truth <= high for low, truth, high in claims)
 
 

@@ -73,7 +73,7 @@ def test_records_are_counted_first_if_the_sampler_needs_it_or_parsing_is_slow():
 
 @pytest.mark.parametrize("job", [{}, {"state_path": "s"}])
 def test_each_archive_is_a_part(job):
-    expected = [Part([0], 1), Part([1], 1), Part([2, 3], 4)]
+    expected = [Part([0], 1, share=1 / 2), Part([1], 1, share=1 / 4), Part([2, 3], 4, share=1 / 4)]
     assert plan_for("a.gz b.gz big small", **job) == Plan(expected, at_once=4)
 
 

@@ -97,14 +97,16 @@ def test_skimmed_states_keep_to_themselves(rs):
     assert "--skim" in rs("quantiles --skim --state plain", "1\n").err
 
 
-@pytest.mark.parametrize("skim", ["", "--skim"])
+@pytest.mark.parametrize("options", ["", "--counters 0", "--skim"])
 @pytest.mark.parametrize("files", ["big", "big small big", "a.gz b.gz c.gz"])
-def test_a_seed_gives_one_answer_on_any_number_of_threads(rs, files, skim):
+def test_a_seed_gives_one_answer_on_any_number_of_threads(rs, files, options):
     Path("big").write_text(seq(900_000))
     Path("small").write_text(seq(9))
     for name, count in (("a", 50_000), ("b", 9), ("c", 20_000)):
         Path(f"{name}.gz").write_bytes(gzip.compress(seq(count).encode(), 1))
-    reports = [rs(f"quantiles -k 5000 --seed 1 --threads {count} {skim} --json {files}").report for count in (1, 2, 5)]
+    reports = [
+        rs(f"quantiles -k 5000 --seed 1 --threads {count} {options} --json {files}").report for count in (1, 2, 5)
+    ]
     assert reports[0] == reports[1] == reports[2]
     assert reports[0]["records"] == {"big": 900_000, "big small big": 1_800_009}.get(files, 70_009)
 
@@ -124,7 +126,7 @@ def test_a_guess_at_a_files_length_never_changes_the_sample(rs, monkeypatch, usa
     usual, guesses = Reservoir.expect, []
     monkeypatch.setattr(Reservoir, "expect", lambda self, length: guesses.append(length) or usual(self, length))
     Path("in").write_text("".join(f"{n:06}\n" if n < usable else "     -\n" for n in range(600_000)))
-    report = rs("quantiles -k 20000 -q 0.1,0.5,0.9,0.99 --json in").report
+    report = rs("quantiles -k 20000 --counters 0 -q 0.1,0.5,0.9,0.99 --json in").report
     assert (len(guesses), guesses[0]) == (readings, pytest.approx(0.85 * 600_000, rel=0.01))
     assert (report["records"], report["used"], report["sample"]["size"]) == (600_000, usable, 20_000)
     assert [row["value"] / usable for row in report["rows"]] == pytest.approx([0.1, 0.5, 0.9, 0.99], abs=0.016)
@@ -151,7 +153,7 @@ def test_thinned_keys_are_all_counted_and_fairly_sampled(rs, monkeypatch, usable
     monkeypatch.setattr(Reservoir, "expect", lambda self, length: guesses.append(length) or usual(self, length))
     keys = ("abcd"[4 * n // usable] if n < usable else "" for n in range(300_000))
     Path("in").write_text("k,v\n" + "".join(f"{key},{'1' * 20}\n" for key in keys))
-    result = rs("heavy-hitters -f k --threads 1 -k 20000 --json in")
+    result = rs("heavy-hitters -f k --threads 1 -k 20000 --counters 0 --json in")
     assert guesses == [0] * (readings - 1)
     assert (result.counts, result.report["sample"]["size"]) == ((usable, 300_000 - usable, 0, 0), 20_000)
     assert abs(standard_scores(np.array(result.column("share")) * 20_000, 20_000, 1 / 4)).max() < 4.5

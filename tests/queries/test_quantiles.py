@@ -20,11 +20,12 @@ def test_exact_answers_match_numpy(count):
 
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("sampler", ["reservoir", "bernoulli", "uniform"])
-def test_intervals_hold_the_true_quantile(shape, sampler):
+@pytest.mark.parametrize(("counters", "seeds"), [(0, 25), (100_000, 3)])
+def test_intervals_hold_the_true_quantile(shape, sampler, counters, seeds):
     """δ bounds the chance of a miss over 2^64 thresholds, so among these few not one is expected."""
-    for seed in range(25):
+    for seed in range(seeds):
         values = SHAPES[shape](np.random.default_rng(seed), 30_001)
-        sketch = Quantiles(size=3000, sampler=sampler, length=len(values), seed=seed)
+        sketch = Quantiles(size=3000, sampler=sampler, length=len(values), seed=seed, counters=counters)
         sketch.update(values)
         assert not sketch.info.exact
         for interpolate, method in ((False, "inverted_cdf"), (True, "linear")):
@@ -37,7 +38,7 @@ def test_intervals_hold_the_true_quantile(shape, sampler):
 
 
 def test_intervals_are_as_narrow_as_the_lemma_allows():
-    sketch = Quantiles(seed=1)
+    sketch = Quantiles(seed=1, counters=0)
     sketch.update(np.arange(3_000_000) / 3_000_000)
     tail = sketch.quantile(0.99)
     assert (tail.low, tail.high) == pytest.approx((0.988697, 0.991250), abs=4e-4)
@@ -45,7 +46,7 @@ def test_intervals_are_as_narrow_as_the_lemma_allows():
 
 
 def test_past_the_sample_the_bound_is_the_exact_extreme():
-    sketch = Quantiles(size=50, seed=1)
+    sketch = Quantiles(size=50, seed=1, counters=0)
     sketch.update(np.arange(100_000))
     assert (sketch.quantile(0.01).low, sketch.quantile(0.99).high) == (0, 99_999)
     assert (sketch.quantile(0).value, sketch.quantile(1).value) == (0, 99_999)
@@ -54,7 +55,7 @@ def test_past_the_sample_the_bound_is_the_exact_extreme():
 def test_a_field_that_most_records_lack_gets_a_wider_interval():
     values = np.tile(np.arange(200_000.0), (2, 1)).T.copy()
     values[np.arange(200_000) % 10 > 0, 1] = np.nan
-    sketch = Quantiles(fields=2, size=20_000, seed=3)
+    sketch = Quantiles(fields=2, size=20_000, seed=3, counters=0)
     sketch.update(values)
     full, sparse = (sketch.quantile(0.5, field=field) for field in (0, 1))
     assert sparse.low < full.low < 100_000 < full.high < sparse.high < 150_000

@@ -49,9 +49,10 @@ def test_the_hypergeometric_law():
     assert (np.mean(large), np.std(large)) == (pytest.approx(250_000, abs=100), pytest.approx(433, rel=0.16))
 
 
-def test_parts_are_weighed_by_their_length(rs):
-    rs("quantiles -k 3000 --state a --seed 1", "0\n" * 99_000)
-    rs("quantiles -k 2000 --state b --seed 2", "1\n" * 1000 + "-\n")
+@pytest.mark.parametrize("counters", ["", "--counters 0"])
+def test_parts_are_weighed_by_their_length(rs, counters):
+    rs(f"quantiles -k 3000 {counters} --state a --seed 1", "0\n" * 99_000)
+    rs(f"quantiles -k 2000 {counters} --state b --seed 2", "1\n" * 1000 + "-\n")
     assert "seed" in rs("merge a b --save c --seed 3").err
     for load in ("--load c", "--load a --load b --seed 4"):
         result = rs(f"quantiles {load} -q 0.98,0.999,1 --json")

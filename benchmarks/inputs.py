@@ -13,6 +13,8 @@ RECORDS = {
     "numbers.txt": 50,
     "numbers-10x.txt": 500,
     "table.csv": 10,
+    "paths.csv": 10,
+    "narrow.csv": 10,
     "events.jsonl": 10,
     "access.log": 5,
     "access-10x.log": 50,
@@ -20,12 +22,14 @@ RECORDS = {
 AGENT = "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/125.0 Safari/537.36"
 
 
-def latencies(random, count):
+def latencies(name, random, count):
     """In thousandths of a millisecond, so that they can be counted exactly."""
+    if name == "narrow.csv":  # all within 0.01% of each other
+        return random.integers(10_000_000, 10_001_000, count)
     return np.rint(random.lognormal(3, 1, count) * 1000).astype(np.int64)
 
 
-def requests(random, thousandths):
+def requests(random, thousandths, paths):
     count = len(thousandths)
     client = pl.Series(random.zipf(1.2, count) % 100_000)
     return pl.DataFrame(
@@ -40,7 +44,7 @@ def requests(random, thousandths):
             + "."
             + (client % 256).cast(str),
             "method": pl.Series(["GET", "POST", "PUT"]).gather(random.choice(3, count, p=[0.8, 0.15, 0.05])),
-            "path": "/api/items/" + pl.Series(random.zipf(1.3, count) % 50_000).cast(str),
+            "path": "/api/items/" + pl.Series(random.zipf(1.3, count) % paths).cast(str),
             "status": random.choice([200, 304, 404, 500], count, p=[0.9, 0.05, 0.04, 0.01]),
             "ms": thousandths / 1000,
             "bytes": random.integers(100, 100_000, count),
@@ -53,8 +57,8 @@ def write_piece(name, file, random, thousandths, first):
     if name.startswith("numbers"):
         pl.DataFrame({"ms": thousandths / 1000}).write_csv(file, include_header=False, float_precision=3)
         return []
-    rows = requests(random, thousandths)
-    if name == "table.csv":
+    rows = requests(random, thousandths, 100_000 if name == "paths.csv" else 50_000)
+    if name.endswith(".csv"):
         rows.write_csv(file, include_header=first)
     elif name == "events.jsonl":
         rows.drop("bytes").write_ndjson(file)
@@ -71,7 +75,7 @@ def make(path, count):
     tally, hosts = np.zeros(1, dtype=np.int64), Counter()
     with path.open("wb") as file:
         for first in range(0, count, PIECE):
-            thousandths = latencies(random, min(PIECE, count - first))
+            thousandths = latencies(path.name, random, min(PIECE, count - first))
             hosts.update(write_piece(path.name, file, random, thousandths, first == 0))
             piece = np.bincount(thousandths, minlength=len(tally))
             piece[: len(tally)] += tally

@@ -9,7 +9,7 @@ from typing import Any
 from robustsketch.arrays import Bools, np
 from robustsketch.bounds.dimensions import DEFAULT_BUDGET, OutOfBudget, Search
 from robustsketch.bounds.set_systems import SetSystem
-from robustsketch.summaries.model import Model
+from robustsketch.summaries.model import Model, is_count
 from robustsketch.summaries.summary import Arrays, Settings, require
 from robustsketch.text import decode
 
@@ -122,4 +122,16 @@ class Learner(Model):
             "losses are amiss",
         )
         self.score, (self._losses, self._losses_before) = Score(**contents), arrays
+        score, seen = self.score, self.seen
+        require(
+            score.algorithm in (SOA, HALVING, WEIGHTS)
+            and all(is_count(count, seen) for count in (score.mistakes, score.weighted_rounds, score.bad_labels))
+            and is_count(score.allowed, seen + len(self._losses))
+            and abs(score.expected_mistakes) <= seen + 1
+            and isinstance(score.first_bad_label, str | None),
+            "the score is impossible",
+        )
+        before, losses = self._losses_before, self._losses
+        require(((before >= 0) & (before <= losses) & (losses <= seen)).all(), "losses are amiss")
+        require(all(isinstance(point, str) for point in self._system.members), "the sets are amiss")
         self._fitting = int.from_bytes(np.packbits(self._losses == 0, bitorder="little").tobytes(), "little")

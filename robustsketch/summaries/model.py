@@ -4,9 +4,22 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any, Self
 
+from robustsketch.bounds.families import LONGEST_STREAM
 from robustsketch.errors import DataError
 from robustsketch.summaries.coins import Coins, Dice
 from robustsketch.summaries.summary import Arrays, Settings, Summary, require
+
+
+def is_count(value: object, most: int) -> bool:
+    return type(value) is int and 0 <= value <= most
+
+
+def _as_declared(value: Any, kind: Any) -> Any:
+    """A program may have given 2.0 for a count, or 1 for a flag. The constructor checks only their ranges."""
+    if kind not in (int, bool):
+        return value
+    require(kind(value) == value, "a setting is of the wrong type")
+    return kind(value)
 
 
 class Model(Summary):
@@ -30,6 +43,8 @@ class Model(Summary):
     def merge(self, other: Self, coins: Coins) -> Self:
         if self.shape != other.shape:
             raise DataError("they were made with different options")
+        if self.seen + other.seen >= LONGEST_STREAM // 2:
+            raise DataError("together they have more records than can be counted")
         merged = type(self)(**self.shape)
         for part in (self, other):
             merged._include(part, coins)
@@ -42,8 +57,9 @@ class Model(Summary):
 
     @classmethod
     def restore(cls, settings: Settings, arrays: Arrays) -> Self:
-        model = cls(**settings["shape"])
-        require(type(settings["seen"]) is int and settings["seen"] >= 0, "the count of records is impossible")
+        kinds = cls.__init__.__annotations__
+        model = cls(**{name: _as_declared(value, kinds[name]) for name, value in settings["shape"].items()})
+        require(is_count(settings["seen"], LONGEST_STREAM // 2 - 1), "the count of records is impossible")
         model._seen = settings["seen"]
         model._fill(settings["contents"], arrays)
         return model

@@ -10,7 +10,7 @@ from robustsketch.errors import UsageError
 from robustsketch.summaries.coins import Coins
 from robustsketch.summaries.coresets.centers import Objective
 from robustsketch.summaries.coresets.merge_reduce import MergeReduce
-from robustsketch.summaries.coresets.reductions import WEIGHT, by_grid, by_sensitivity
+from robustsketch.summaries.coresets.reductions import REACH, WEIGHT, by_grid, by_sensitivity
 from robustsketch.summaries.coresets.rows import check_model, saved_matrix, stacked
 from robustsketch.summaries.model import Model
 from robustsketch.summaries.summary import Arrays, Settings, require
@@ -18,6 +18,8 @@ from robustsketch.summaries.summary import Arrays, Settings, require
 MOST_CLUSTERS = 1000
 # Chosen by measurement: see docs/models.md.
 _POINTS_A_CLUSTER, _FEWEST_CLUSTERS_SIZED_FOR, _LEAF_FACTOR = 2, 5, 6
+# Far past any weight or reach that a reduction gives, and short of what would overflow a cost.
+_LIGHTEST, _FARTHEST = 1e-50, 1e120
 
 
 class ClusterCoreset(Model):
@@ -48,8 +50,13 @@ class ClusterCoreset(Model):
         return {}, [records.ravel() for records in (self.tree.leaf, *self.tree.levels)]
 
     def _fill(self, contents: Settings, arrays: Arrays) -> None:
-        leaf, *levels = (saved_matrix(array, self.widths[0] + 2) for array in arrays)
-        require(all((records[WEIGHT] > 0).all() for records in (leaf, *levels)), "a weight is not positive")
+        leaf, *levels = (saved_matrix(array, self.widths[0], 2) for array in arrays)
+        records = np.hstack([leaf, *levels])
+        weights, reaches = records[WEIGHT], records[REACH]
+        # The weights add up to the records, but for rounding.
+        require(((weights >= _LIGHTEST) & (weights <= 2.0 * self.seen)).all(), "the weights are impossible")
+        require(bool(len(weights)) == bool(self.seen), "the count of points is impossible")
+        require(((reaches >= 0) & (reaches <= _FARTHEST)).all(), "values are out of range")
         self.tree.include(leaf, levels, self._coins)
 
     def _include(self, part: Self, coins: Coins) -> None:

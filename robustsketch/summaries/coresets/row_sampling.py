@@ -15,6 +15,8 @@ Scores = Callable[[Floats], Floats]
 KEPT_OUTRIGHT = 2048
 _ROWS_AT_ONCE = 8192
 _FLATTEST = 1e-11
+# No row is kept against such odds, and a weight below them cannot make a sum of squares overflow.
+_HEAVIEST = 1e30
 
 
 def whitening(rows: Floats) -> Floats:
@@ -85,9 +87,11 @@ class RowSampler(Model):
         return {}, [np.vstack(self.kept).ravel()]
 
     def _fill(self, contents: Settings, arrays: Arrays) -> None:
-        self._pieces = [saved_matrix(arrays[0], self.widths[0] + 1)]
+        self._pieces = [saved_matrix(arrays[0], self.widths[0], 1)]
         self._count = self._pieces[0].shape[1]
-        require((self._pieces[0][-1] >= 1).all() and self._count <= self.seen, "the weights are impossible")
+        weights = self._pieces[0][-1]
+        require(((weights >= 1) & (weights <= _HEAVIEST)).all(), "the weights are impossible")
+        require(min(self.seen, 1) <= self._count <= self.seen, "the count of rows is impossible")
 
     def _include(self, part: Self, coins: Coins) -> None:
         """What stands in for each of two streams stands in, side by side, for both."""

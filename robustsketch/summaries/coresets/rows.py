@@ -26,9 +26,11 @@ def stacked(columns: Sequence[Any]) -> Floats:
     return matrix
 
 
-def saved_matrix(array: Any, height: int) -> Floats:
+def saved_matrix(array: Any, dims: int, extra_rows: int) -> Floats:
+    """As `stacked` gave it, with more rows below, such as weights."""
     require(array.dtype == np.float64 and np.isfinite(array).all(), "an array holds what is not a number")
-    matrix: Floats = array.reshape(height, len(array) // height)
+    matrix: Floats = array.reshape(dims + extra_rows, len(array) // (dims + extra_rows))
+    require((np.abs(matrix[:dims]) <= LARGEST_VALUE).all(), "values are out of range")
     return matrix
 
 

@@ -6,17 +6,20 @@ from itertools import chain, count
 from typing import Any, Self
 
 from robustsketch.arrays import Floats, Ints, np
+from robustsketch.bounds.families import LONGEST_STREAM
 from robustsketch.errors import DataError
 from robustsketch.summaries.coins import Coins
 from robustsketch.summaries.coresets.connectivity import Connectivity
 from robustsketch.summaries.coresets.rows import check_model, stacked
-from robustsketch.summaries.model import Model
+from robustsketch.summaries.model import Model, is_count
 from robustsketch.summaries.summary import Arrays, Settings, require
 from robustsketch.text import decode
 
 # Chosen by measurement: see docs/models.md.
 _OVERSAMPLING = 1.0
 _EDGES_AT_ONCE = 1 << 15
+# Far past what the longest stream of the largest weights adds up to, and short of what would overflow a cut.
+_HEAVIEST = 1e150
 
 
 class SparseGraph(Model):
@@ -102,8 +105,11 @@ class SparseGraph(Model):
     def _fill(self, contents: Settings, arrays: Arrays) -> None:
         names, a, b, weights = arrays
         require([array.dtype for array in arrays] == [object, np.int64, np.int64, np.float64], "the edges are amiss")
+        require(len(a) == len(b) == len(weights) and len(set(names)) == len(names), "the edges are amiss")
+        require(is_count(contents["dropped"], LONGEST_STREAM), "the count of dropped edges is impossible")
         require(
-            ((a >= 0) & (a < b) & (b < len(set(names))) & (weights > 0) & (weights < np.inf)).all(),
+            ((a >= 0) & (a < b) & (b < len(names)) & (weights > 0) & (weights <= _HEAVIEST)).all()
+            and weights.sum() <= _HEAVIEST,
             "the edges are amiss",
         )
         ids = self._numbered(names.tolist())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self, Unpack
 
-from robustsketch.arrays import Packed
+from robustsketch.arrays import Packed, np
 from robustsketch.bounds import families
 from robustsketch.bounds.families import Family
 from robustsketch.errors import DataError, UsageError
@@ -85,13 +85,17 @@ class NumericSample(SampleSummary):
     def restore(cls, settings: Settings, arrays: Arrays) -> Self:
         summary = super().restore(settings, arrays)
         if summary.sample.skimmed:
+            for column in summary.sample.columns[: summary.width]:
+                require((np.isfinite(column) if cls.all_needed else ~np.isinf(column)).all(), "values are out of range")
             return summary
         saved = [Extent(int(e[0]), float(e[1]), float(e[2])) if e else Extent() for e in settings["extents"]]
         for extent, column in zip(saved, arrays[: summary.width], strict=True):
             sampled = Extent.of(column)
             fits = extent.least <= sampled.least and sampled.most <= extent.most and sampled.size <= extent.size
             finite = not extent.size or -math.inf < extent.least <= extent.most < math.inf
-            require(fits and finite and (sampled.size == len(column) or not cls.all_needed), "values are out of range")
+            require(fits and finite, "values are out of range")
+            lacking = summary.seen - extent.size
+            require(len(column) - sampled.size <= lacking and not (lacking and cls.all_needed), "values are missing")
         summary.stream_extents = saved
         return summary
 

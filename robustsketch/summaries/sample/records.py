@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Self, Unpack
 
 from robustsketch.arrays import Objects, Places, np
+from robustsketch.errors import UsageError
 from robustsketch.native import values
 from robustsketch.summaries.sample.columns import POSITION, TEXT
 from robustsketch.summaries.sample.sizing import Sizing, SizingOptions
@@ -31,6 +32,8 @@ class RecordSample(SampleSummary):
     kind = "sample"
 
     def __init__(self, *, fields: int, **options: Unpack[SizingOptions]) -> None:
+        if fields < 1:
+            raise UsageError(f"fields must be 1 or more, not {fields}")
         sizing = Sizing.of(options)
         super().__init__({"fields": fields}, sizing, sizing.quantile_family(fields), [POSITION, TEXT])
 

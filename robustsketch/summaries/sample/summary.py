@@ -97,19 +97,28 @@ class SampleSummary(Summary):
 
     @classmethod
     def restore(cls, settings: Settings, arrays: Arrays) -> Self:
-        summary = cls(**settings["shape"], **settings["sizing"])
+        shape, sizing = settings["shape"], settings["sizing"]
+        # These count columns, so another number would be allocated.
+        flags = shape.get("grouped", False), sizing.get("_skim", False)
+        require(all(isinstance(flag, int) and flag in (0, 1) for flag in flags), "a setting is of the wrong type")
+        summary = cls(**shape, **sizing)
+        require(summary.shape == shape and summary.sizing.seed is None, "it has a setting that is never saved")
         capacity, rate, seen, size = settings["capacity"], settings["rate"], settings["seen"], len(arrays[0])
-        require(type(seen) is int and size <= seen < LONGEST_STREAM // 2, "the count of records is impossible")
+        # Samplers draw no position past half the longest stream, and there must be room to go on.
+        require(type(seen) is int and size <= seen < LONGEST_STREAM // 4, "the count of records is impossible")
         sampler: Sampler
         if rate is None:
-            fits = type(capacity) is int and capacity > 0 and size == min(capacity, seen)
+            fits = type(capacity) is int and 0 < capacity < LONGEST_STREAM // 2 and size == min(capacity, seen)
             require(fits, "the sample's size is wrong")
             sampler = Reservoir(capacity, Coins())
         else:
             require(1e-18 <= rate <= 1, "the rate is impossible")
             sampler = Bernoulli(rate, Coins())
+        require(sampler.name == summary.sizing.sampler, "its sampler is not the one that it was sized for")
         shapes = [(column.dtype, size) for column in summary.sample.written_out()]
         require([(array.dtype, len(array)) for array in arrays] == shapes, "the columns do not fit the summary")
+        if summary.sample.skimmed:
+            require(((arrays[-1] >= 0) & (arrays[-1] <= 3)).all(), "a record's verdict is unknown")
         sampler.seen, sampler.size = seen, size
         summary.sample = summary.sample.refilled(sampler, arrays)
         return summary

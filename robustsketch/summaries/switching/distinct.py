@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from robustsketch.arrays import Hashes, Ints, np
+from robustsketch.bounds.families import LONGEST_STREAM
 from robustsketch.bounds.sizes import check_share
 from robustsketch.errors import UsageError
 from robustsketch.reading.batches import Texts
-from robustsketch.summaries.model import Model
+from robustsketch.reading.limits import MOST_FIELDS
+from robustsketch.summaries.model import Model, is_count
 from robustsketch.summaries.summary import Arrays, Settings, require
 from robustsketch.summaries.switching.hashing import SECRET_BYTES, PackedKeys, keyed_hashes
 from robustsketch.summaries.switching.switcher import Switcher, flip_number, ring_size
@@ -22,6 +24,8 @@ SMALLEST_EPSILON, LARGEST_EPSILON = 0.03, 0.5
 _MOMENTS_A_TURN = 8
 # For the second moment, in standard deviations. Chosen by measurement.
 _DEVIATIONS = 3.5
+# Past any total of the squares of 64-bit sums.
+_LARGEST_ESTIMATE = 1e60
 
 
 @dataclass(frozen=True)
@@ -118,16 +122,20 @@ class DistinctCount(Model):
         self._secret = bytes.fromhex(contents["secret"])
         require(all(array.dtype == np.int64 for array in arrays), "an array is of the wrong type")
         require(len(self._secret) in (0, SECRET_BYTES), "the secret is amiss")
+        require(self.widths[1] <= MOST_FIELDS, "there are too many fields")
         if "published" not in contents:
             self._few = Counter(dict(zip(arrays[0].view(np.uint64).tolist(), arrays[1].tolist(), strict=True)))
+            require((arrays[1] > 0).all() and self._few.total() == self.seen, "the counts are impossible")
             return
-        self.size = int(contents["size"])
+        self.size, published, flips = contents["size"], float(contents["published"]), contents["flips"]
+        require(is_count(self.size, LONGEST_STREAM) and is_count(flips, LONGEST_STREAM), "the copies are amiss")
+        require(0 <= published <= _LARGEST_ESTIMATE and self.seen > EXACT_KEYS, "the count is impossible")
         require(arrays and self.size > 1 and all(len(salt) == 2 for salt in arrays[::2]), "the copies are amiss")
         copies = [
             self.new_copy(salt.view(np.uint64), saved) for salt, saved in zip(arrays[::2], arrays[1::2], strict=True)
         ]
         self._switcher = Switcher(copies, self.new_copy, self._epsilon)
-        self._switcher.published, self._switcher.flips = float(contents["published"]), int(contents["flips"])
+        self._switcher.published, self._switcher.flips = published, flips
 
 
 def _packed(columns: Sequence[Any]) -> PackedKeys:

@@ -1,0 +1,43 @@
+"""Each fuzz target on its seeds and on the inputs that once showed a fault. This needs no fuzzer."""
+
+from random import Random
+
+import pytest
+from fuzz.corpus import found_by
+from fuzz.targets import patterns, scanner, states
+from reading_support import LAYOUTS
+
+from robustsketch.native import kernel_names
+
+NEEDS_C = pytest.mark.skipif(not kernel_names(), reason="the C scanner was not built")
+TARGETS = {"scanner": scanner, "patterns": patterns, "states": states}
+
+
+@pytest.mark.parametrize(
+    ("name", "path"),
+    [pytest.param(name, path, id=f"{name}/{path.name}") for name in TARGETS for path in found_by(name)],
+)
+def test_a_fault_that_was_found_stays_mended(name, path):
+    TARGETS[name].check(path.read_bytes())
+
+
+@NEEDS_C
+def test_the_seeds_of_the_scanner_have_usable_records_in_every_layout():
+    assert {data.split()[0].decode() for data in scanner.seeds() if scanner.check(data)} == set(LAYOUTS)
+
+
+@NEEDS_C
+def test_every_seed_pattern_is_run_by_the_scanner():
+    assert all(map(patterns.check, patterns.seeds()))
+
+
+def test_every_seed_state_answers_and_takes_more_records():
+    assert [data[:400] for data in states.seeds() if not states.check(data)] == []
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_a_few_changes_to_the_seeds_show_no_fault(name):
+    target, random = TARGETS[name], Random(name)
+    seeds = list(target.seeds())
+    for data in random.choices(seeds, k=60):
+        target.check(target.mutate(data, random, lambda part: part[:-1]))

@@ -42,7 +42,8 @@ def main(work, name, *arguments):
     for folder in (corpus, faults):
         folder.mkdir(parents=True, exist_ok=True)
     options = ["-max_total_time=600", "-timeout=25", "-malloc_limit_mb=512", "-print_final_stats=1"]
-    options += [f"-max_len={target.LONGEST_INPUT}", f"-artifact_prefix={faults}{os.sep}", *arguments]
+    # libFuzzer would lengthen inputs at a pace that is meant for targets a thousand times as quick.
+    options += ["-len_control=0", f"-max_len={target.LONGEST_INPUT}", f"-artifact_prefix={faults}{os.sep}", *arguments]
     if all(argument.startswith("-") for argument in arguments):
         for data in [*target.seeds(), *(path.read_bytes() for path in found_by(name))]:
             (corpus / sha1(data).hexdigest()).write_bytes(data)

@@ -37,7 +37,9 @@ def first_line(random, name):
 
 
 def seeds():
-    for name, (layout, _) in LAYOUTS.items():
+    for name, (layout, fields) in LAYOUTS.items():
+        # With no filter, so that each layout starts from records that are used.
+        yield f"{name}\tkey={fields[0]}\n".encode() + generate(Random(name), layout)[: LONGEST_INPUT - 50]
         for seed in range(12):
             random = Random(f"{name}/{seed}")
             lines = generate(random, layout).split(b"\n")[: random.choice([1, 2, 3, 5])]

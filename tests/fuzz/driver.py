@@ -35,6 +35,8 @@ def instrument(prefixes):
 
 
 def main(work, name, *arguments):
+    # Programs that are started from here, such as the symbolizer, cannot load the mutator's library.
+    os.environ.pop("LD_PRELOAD", None)
     assert kernel_names(), "the instrumented scanner did not load"
     target = import_module(f"fuzz.targets.{name}")
     instrument(target.GUIDES)
@@ -42,8 +44,7 @@ def main(work, name, *arguments):
     for folder in (corpus, faults):
         folder.mkdir(parents=True, exist_ok=True)
     options = ["-max_total_time=600", "-timeout=25", "-malloc_limit_mb=512", "-print_final_stats=1"]
-    # libFuzzer would lengthen inputs at a pace that is meant for targets a thousand times as quick.
-    options += ["-len_control=0", f"-max_len={target.LONGEST_INPUT}", f"-artifact_prefix={faults}{os.sep}", *arguments]
+    options += [f"-max_len={target.LONGEST_INPUT}", f"-artifact_prefix={faults}{os.sep}", *arguments]
     if all(argument.startswith("-") for argument in arguments):
         for data in [*target.seeds(), *(path.read_bytes() for path in found_by(name))]:
             (corpus / sha1(data).hexdigest()).write_bytes(data)

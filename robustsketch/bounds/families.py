@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 
 from robustsketch.errors import UsageError
 from robustsketch.lazy import lazy_pattern
@@ -62,6 +63,7 @@ def singletons(length: int = LONGEST_STREAM) -> Family:
     return Family(littlestone(1, length).log_size, "single keys (Littlestone dimension 1)")
 
 
+@lru_cache(64)
 def littlestone(dimension: int, length: int = LONGEST_STREAM) -> Family:
     """The cover of Alon et al. (Lemma 9.3): the sum of C(length, j) over j ≤ dimension."""
     if not 0 <= dimension <= MOST_LITTLESTONE:

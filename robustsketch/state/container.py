@@ -1,5 +1,6 @@
 """The bytes of a state file: a JSON header, arrays and a checksum. docs/state.md specifies them."""
 
+import math
 import struct
 from collections.abc import Iterator
 from typing import Any, BinaryIO
@@ -61,6 +62,11 @@ def _decode(kind: str, count: int, data: memoryview) -> Array:
     return texts
 
 
+def _finite(text: str) -> float:
+    require(math.isfinite(number := float(text)), "its header has a number that is not finite")
+    return number
+
+
 def unpack(file: BinaryIO, size: int) -> tuple[int, dict[str, Any], Arrays]:
     """The version, the header and the arrays.
 
@@ -83,7 +89,8 @@ def unpack(file: BinaryIO, size: int) -> tuple[int, dict[str, Any], Arrays]:
     checksum.update(rest[:-_CHECKSUM_BYTES])
     require(checksum.digest() == rest[-_CHECKSUM_BYTES:] and version >= 1, "its checksum does not match")
 
-    header, at, arrays = json.loads(bytes(rest[:header_bytes])), header_bytes, []
+    text = bytes(rest[:header_bytes])
+    header, at, arrays = json.loads(text, parse_float=_finite, parse_constant=_finite), header_bytes, []
     for entry in header.pop("arrays"):
         require(0 <= entry["bytes"] <= header_bytes + array_bytes - at, "an array runs past the end")
         arrays.append(_decode(entry["type"], entry["count"], rest[at : at + entry["bytes"]]))

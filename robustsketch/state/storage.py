@@ -11,8 +11,8 @@ from typing import BinaryIO
 from robustsketch.errors import DataError
 from robustsketch.state import container, files
 from robustsketch.state.plain_data import from_plain, to_plain
+from robustsketch.state.soundness import check_provenance
 from robustsketch.state.state import Provenance, State
-from robustsketch.summaries.summary import require
 from robustsketch.text import printable
 
 # The class of each kind of summary. Only the one that a file needs is loaded.
@@ -56,10 +56,7 @@ def _read(file: BinaryIO, size: int, name: str) -> tuple[State, int]:
         module, _, kind = KINDS[header["kind"]].rpartition(".")
         summary = getattr(import_module(f"robustsketch.summaries.{module}"), kind).restore(header["summary"], arrays)
         provenance = from_plain(Provenance, header["provenance"])
-        schema = provenance.schema
-        require(
-            (len(schema.numbers), len(schema.keys)) == (len(schema.asked), len(schema.asked_keys)), "fields are amiss"
-        )
+        check_provenance(provenance, summary)
         lineage = set(from_plain(list[str], header["lineage"]))
         return State(summary, provenance, lineage, from_plain(bool, header["seeded"])), version
     except DataError as error:

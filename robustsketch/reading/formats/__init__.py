@@ -4,7 +4,7 @@ from importlib import import_module
 
 from robustsketch.reading.formats.base import Format, Layout
 
-_FORMATS = {
+FORMATS = {
     "lines": "lines.Lines",
     "fields": "fields.Fields",
     "csv": "delimited.Delimited",
@@ -17,6 +17,6 @@ _FORMATS = {
 
 
 def format_for(layout: Layout) -> Format:
-    module, _, name = _FORMATS[layout.format].partition(".")
+    module, _, name = FORMATS[layout.format].partition(".")
     parser: Format = getattr(import_module(f"{__name__}.{module}"), name)(layout)
     return parser

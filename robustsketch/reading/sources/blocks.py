@@ -13,8 +13,9 @@ from robustsketch.reading.sources.files import ByteStream, Source
 BLOCK_BYTES = 2 << 20
 _PROBE_BYTES = 4096
 # Stands in for a line past the limit, before that line's first bytes. The NUL makes the scanner hand it
-# to Python, and the quote keeps it from passing as part of a quoted cell.
-OVERLONG = b'\0"overlong\0'
+# to Python, and the quote keeps it from passing as part of a quoted cell. The random part keeps a
+# record from posing as it.
+OVERLONG = b'\0"overlong%s\0' % os.urandom(8).hex().encode()
 
 
 Buffer = bytearray | mmap.mmap

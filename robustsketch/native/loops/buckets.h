@@ -36,35 +36,39 @@ static inline size_t first_slot(const Buckets *all, double value, int32_t group)
     return (size_t)((((uint64_t)(product >> 64) ^ (uint64_t)product) * odd >> 32) * all->slots >> 32);
 }
 
-/* False if it needs a new bucket, and there is no room. */
-static inline bool include(Buckets *all, size_t slot, Bucket new) {
-    const uint64_t shared = shared_bits(all, (int32_t)new.group);
-    for (uint32_t place; (place = all->index[slot]); slot = slot + 1 < all->slots ? slot + 1 : 0) {
-        Bucket *const known = &all->buckets[place - 1];
-        if (known->group != new.group || (bits_of(known->least) ^ bits_of(new.least)) & shared) continue;
-        known->least = new.least < known->least ? new.least : known->least;
-        known->most = new.most > known->most ? new.most : known->most;
-        known->weight += new.weight;
-        return true;
-    }
-    if (all->count == all->room) return false;
-    all->buckets[all->count] = new;
-    all->index[slot] = (uint32_t)++all->count;
+/* False if they are not the same bucket. */
+static inline bool join(const Buckets *all, Bucket *known, Bucket new) {
+    const uint64_t differences = bits_of(known->least) ^ bits_of(new.least);
+    if (known->group != new.group || differences &shared_bits(all, (int32_t)new.group)) return false;
+    known->least = new.least < known->least ? new.least : known->least;
+    known->most = new.most > known->most ? new.most : known->most;
+    known->weight += new.weight;
     return true;
 }
 
-/* `starts` has the place at which each group begins, and `next` a copy of it. Every bucket is moved once at most. */
-static void arrange(Bucket *buckets, const int64_t *starts, int64_t *next, size_t groups) {
-    for (size_t group = 0; group < groups; group++)
-        while (next[group] < starts[group + 1]) {
-            Bucket held = buckets[next[group]];
-            while ((size_t)held.group != group) {
-                Bucket *const home = &buckets[next[(size_t)held.group]++], displaced = *home;
-                __builtin_prefetch(home + 2);
+/* The bucket's place plus 1, or 0 if it needs a new one and there is no room. */
+static inline size_t include(Buckets *all, size_t slot, Bucket new) {
+    for (uint32_t place; (place = all->index[slot]); slot = slot + 1 < all->slots ? slot + 1 : 0)
+        if (join(all, &all->buckets[place - 1], new)) return place;
+    if (all->count == all->room) return 0;
+    all->buckets[all->count] = new;
+    return all->index[slot] = (uint32_t)++all->count;
+}
+
+/* Sorts by all but the last `shift` bits of the group. `starts` has where each group begins, and `next` is scratch. */
+static void arrange(Bucket *buckets, const int64_t *starts, int64_t *next, size_t groups, int shift) {
+    for (size_t bin = 0; bin << shift < groups; bin++) next[bin] = starts[bin << shift];
+    for (size_t bin = 0; bin << shift < groups; bin++)
+        for (const int64_t stop = starts[(bin + 1) << shift < groups ? (bin + 1) << shift : groups];
+             next[bin] < stop;) {
+            Bucket held = buckets[next[bin]];
+            while ((size_t)(int32_t)held.group >> shift != bin) {
+                Bucket *const home = &buckets[next[(int32_t)held.group >> shift]++], displaced = *home;
+                __builtin_prefetch(home + 4);
                 *home = held;
                 held = displaced;
             }
-            buckets[next[group]++] = held;
+            buckets[next[bin]++] = held;
         }
 }
 

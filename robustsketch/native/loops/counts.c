@@ -2,7 +2,7 @@
 #include "arrays.h"
 #include "buckets.h"
 
-enum { AT_ONCE = 32, FETCH_AHEAD = 16 };
+enum { AT_ONCE = 32, FETCH_AHEAD = 16, HINTS = 1 << 15 };
 
 typedef struct {
     double weight, sum, sum_error, origin, offsets, squares, squares_error;
@@ -67,20 +67,29 @@ static inline void two_sum(double *total, double *error, double term) {
 }
 
 static inline void add_moment(Moments *moments, double value, double weight) {
-    if (value != value || weight == 0) return;
-    if (moments->weight == 0) moments->origin = value;
+    if (__builtin_expect(value != value || weight == 0, 0)) return;
+    if (__builtin_expect(moments->weight == 0, 0)) moments->origin = value;
     const double offset = value - moments->origin;
     moments->weight += weight;
     moments->offsets += weight * offset;
     two_sum(&moments->sum, &moments->sum_error, weight * value);
     two_sum(&moments->squares, &moments->squares_error, weight * offset * offset);
+    if (__builtin_expect(moments->offsets * moments->offsets > 0.9375 * moments->weight * moments->squares, 0)) {
+        const double origin = moments->origin + moments->offsets / moments->weight, step = origin - moments->origin;
+        two_sum(&moments->squares, &moments->squares_error, -step * (2 * moments->offsets - step * moments->weight));
+        moments->offsets -= step * moments->weight;
+        moments->origin = origin;
+    }
 }
 
 static void add_rows(Moments *moments, size_t groups, const Rows *rows, size_t count) {
     const double *const values = rows->values.buf;
     if (groups && !rows->codes.obj) {
         Moments only = *moments; /* a copy, which can stay in registers */
-        for (size_t row = 0; row < count; row++) add_moment(&only, values[row], weight_at(rows, row));
+        if (rows->weights.obj)
+            for (size_t row = 0; row < count; row++) add_moment(&only, values[row], weight_at(rows, row));
+        else
+            for (size_t row = 0; row < count; row++) add_moment(&only, values[row], 1);
         *moments = only;
         return;
     }
@@ -119,8 +128,30 @@ static bool open_buckets(Buckets *all, const Py_buffer *buckets, const Py_buffer
            is_writable(index);
 }
 
+/* Where buckets are few, a hint of each one's place spares the hashing. A hint is checked, so it may be any table's. */
+static inline __attribute__((always_inline)) size_t fill_few(Buckets *shared, uint32_t groups, const Rows *rows,
+                                                             size_t row, size_t count) {
+    static _Thread_local uint16_t own_hints[HINTS];
+    uint16_t *hints = own_hints;
+    __asm__("" : "+r"(hints)); /* or the compiler looks the thread's copy up for every row */
+    const Buckets all = *shared;
+    for (size_t known = all.count; row < count; row++) {
+        const double value = ((const double *)rows->values.buf)[row] + 0.0, weight = weight_at(rows, row);
+        const int32_t code = code_at(rows, row);
+        if (value != value || weight == 0 || (uint32_t)code >= groups) continue;
+        const Bucket new = {value, value, weight, code};
+        const uint64_t bits = bits_of(value) & shared_bits(&all, code);
+        uint16_t *const hint = &hints[((bits >> all.shift) + (uint64_t)code * 2531 + all.secret) % HINTS];
+        if (__builtin_expect(*hint < known && join(&all, &all.buckets[*hint], new), 1)) continue;
+        const size_t number = include(shared, first_slot(shared, value, code), new);
+        if (!number) break;
+        *hint = (uint16_t)(number - 1), known = shared->count;
+    }
+    return row;
+}
+
 /* Each step is taken for several rows at once, so that they wait for memory together. */
-static size_t fill(Buckets *shared, uint32_t groups, const Rows *rows, size_t start, size_t count) {
+static size_t fill_many(Buckets *shared, uint32_t groups, const Rows *rows, size_t start, size_t count) {
     Buckets all = *shared;
     const double *const values = rows->values.buf;
     size_t slots[AT_ONCE];
@@ -142,6 +173,13 @@ static size_t fill(Buckets *shared, uint32_t groups, const Rows *rows, size_t st
     }
     shared->count = all.count;
     return count;
+}
+
+static size_t fill(Buckets *all, uint32_t groups, const Rows *rows, size_t start, size_t count) {
+    if (all->count >= HINTS) return fill_many(all, groups, rows, start, count);
+    if (rows->codes.obj || rows->weights.obj || !groups) return fill_few(all, groups, rows, start, count);
+    /* The commonest case gets a loop that tests for neither. */
+    return fill_few(all, 1, &(Rows){.values = rows->values}, start, count);
 }
 
 static PyObject *fill_buckets(PyObject *Py_UNUSED(self), PyObject *args) {
@@ -214,8 +252,10 @@ static PyObject *arrange_buckets(PyObject *Py_UNUSED(self), PyObject *args) {
     PyObject *result = scratch ? new_array('q', (Py_ssize_t)groups + 1, &starts) : NULL;
     if (result) {
         for (Py_ssize_t i = 0; i < count; i++) starts[(size_t)buckets[i].group + 1]++;
-        for (int group = 0; group < groups; group++) starts[group + 1] += next[group] = starts[group];
-        arrange(buckets, starts, next, (size_t)groups);
+        for (int group = 0; group < groups; group++) starts[group + 1] += starts[group];
+        /* In two steps, each of which writes to few enough places for the cache. */
+        arrange(buckets, starts, next, (size_t)groups, 8);
+        arrange(buckets, starts, next, (size_t)groups, 0);
     }
     Py_XDECREF(scratch);
     PyBuffer_Release(&held);
@@ -311,7 +351,7 @@ static bool measure(const Column *column, Py_ssize_t rows, size_t *bytes) {
     return *bytes <= INT32_MAX || refuse("block");
 }
 
-static void join(const Column *columns, Py_ssize_t count, Py_ssize_t rows, char *block, int64_t *spans) {
+static void join_columns(const Column *columns, Py_ssize_t count, Py_ssize_t rows, char *block, int64_t *spans) {
     for (int64_t row = 0, at = 0; row < rows; row++) {
         const int64_t start = at;
         for (const Column *column = columns; column < columns + count; column++) {
@@ -346,7 +386,7 @@ static PyObject *join_spans(PyObject *Py_UNUSED(self), PyObject *args) {
     if (result) {
         char *const block = PyBytes_AS_STRING(PyTuple_GET_ITEM(result, 0));
         PyThreadState *state = begin_loop(rows);
-        join(columns, count, rows, block, spans);
+        join_columns(columns, count, rows, block, spans);
         end_loop(state);
     }
     while (opened--) {

@@ -15,7 +15,7 @@ from robustsketch.arrays import Packed, Places, Reals
 
 # A bucket is four floats: its least and its greatest value, its weight and its group.
 BUCKET = 4
-# A group's moments: its weight; its sum and that sum's rounding error; its first value; and, of the values'
+# A group's moments: its weight; its sum and that sum's rounding error; an origin; and, of the values'
 # offsets from that, their sum, their sum of squares and its rounding error.
 MOMENTS = 7
 # Values share a bucket if their bits are the same but for the last `shift`. With `gaps`, a group with an even number
@@ -50,8 +50,16 @@ def add_moments(moments: Reals, values: Packed, codes: Packed | None, weights: P
             mass, total, error, origin, offsets, squares, lost = moments[at : at + MOMENTS]
             origin = origin if mass else value
             offset = value - origin
-            sums, squared = _two_sum(total, error, weight * value), _two_sum(squares, lost, weight * offset * offset)
-            moments[at : at + MOMENTS] = array("d", [mass + weight, *sums, origin, offsets + weight * offset, *squared])
+            mass, offsets = mass + weight, offsets + weight * offset
+            total, error = _two_sum(total, error, weight * value)
+            squares, lost = _two_sum(squares, lost, weight * offset * offset)
+            # Squares about an origin that is far from the mean would lose the deviation's digits, so it moves there.
+            if offsets * offsets > 0.9375 * mass * squares:
+                mean = origin + offsets / mass
+                origin, step = mean, mean - origin
+                squares, lost = _two_sum(squares, lost, -step * (2 * offsets - step * mass))
+                offsets -= step * mass
+            moments[at : at + MOMENTS] = array("d", [mass, total, error, origin, offsets, squares, lost])
 
 
 def _identity(value: float, group: int, cut: Cut) -> tuple[int, int]:

@@ -8,7 +8,7 @@ from robustsketch.native import counts
 
 
 class Moments(NamedTuple):
-    """Of some weighted values. `offsets` and `squares` are sums of their differences from the first, the `origin`."""
+    """Of some weighted values. `offsets` and `squares` sum their differences from an `origin` near the mean."""
 
     weight: float = 0.0
     total: float = 0.0

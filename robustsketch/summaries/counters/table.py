@@ -4,8 +4,9 @@ Each key has the weight that was counted for it, and the most that can have been
 that is absent has at most the table's *floor*. When the table is full, its lighter half goes, and the floor rises.
 """
 
+import heapq
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from robustsketch.arrays import Ints, Packed, Places, Reals, np
@@ -23,6 +24,8 @@ _WHOLE, _BY_KEY = (10, 1 << 14), (7, 1 << 16)
 # Its weights, its slots among the keys while those are being doubled, and what an eviction needs for it.
 _BYTES_A_KEY = 64
 _FEWEST_ROWS_AT_ONCE = 1024
+_KEYS_AT_ONCE = 4096
+_KEYS_AT_ONCE = 4096
 # Where groups have about one bucket each, or buckets are this coarse already, it is groups that have to go.
 _BUCKETS_OF_A_TINY_GROUP, _COARSE_BITS = 4, 3
 
@@ -97,8 +100,17 @@ class Table:
         return counts.places_reaching(self.weights, self.missed, least)
 
     def heaviest(self, count: int) -> Places:
-        """The codes of so many keys with the most counted weight, and of those that tie with the last."""
-        return counts.places_reaching(self.weights, None, Ranked(self.weights)[-count] if count < len(self) else 0.0)
+        """The codes of so many keys with the most counted weight. Those that tie go by their keys."""
+        codes = counts.places_reaching(self.weights, None, Ranked(self.weights)[-count] if count < len(self) else 0.0)
+        if len(codes) <= count:
+            return codes
+        ranked = ((-self.weights[code], key, code) for code, key in self.keyed(codes))
+        return array("i", [code for _, _, code in heapq.nsmallest(count, ranked)])
+
+    def keyed(self, codes: Places) -> Iterator[tuple[int, Key]]:
+        """Each code with its key, of which only some are in memory at once."""
+        for first in range(0, len(codes), _KEYS_AT_ONCE):
+            yield from zip(some := codes[first : first + _KEYS_AT_ONCE], self.keys_at(some), strict=True)
 
     @property
     def _row_bytes(self) -> int:

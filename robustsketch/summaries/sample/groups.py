@@ -81,5 +81,7 @@ class Groups:
         """Where each group starts, in the rows sorted by group."""
         of_rows, sizes = np.asarray(self._of_rows), np.asarray(self._sizes)
         # A stable sort of 16-bit numbers is a radix sort.
-        rows = np.argsort(of_rows.astype(np.uint16), kind="stable") if len(sizes) <= 1 << 16 else np.argsort(of_rows)
+        rows = np.argsort(of_rows.astype(np.uint16), kind="stable")
+        if len(sizes) > 1 << 16:
+            rows = rows.take(np.argsort((of_rows >> 16).astype(np.uint16).take(rows), kind="stable"))
         return np.cumsum(sizes) - sizes, rows

@@ -10,7 +10,7 @@ _OF_ANY_COMMAND = {
     "sample_epsilon": "The error allowed in a share of all records, or the one achieved if that is worse.",
     "check_violated": "1 if the check is known to fail, and otherwise 0.",
     "check_unsettled": "1 if the check is known neither to hold nor to fail, and otherwise 0.",
-    "count": "The estimated number of records.",
+    "count": "The number of records or their weight: an estimate, unless low and high agree.",
     "share": "The estimated share of the records, from 0 to 1.",
 }
 _OF_A_STATE = {
@@ -20,7 +20,7 @@ _OF_A_STATE = {
 }
 _BY_COMMAND = {
     "quantiles": {
-        "value": "The field's value at the quantile q.",
+        "value": "The field's value at the quantile q, or its statistic.",
         "rank": "The share of the field's values that are at most the given value.",
     },
     "heavy-hitters": {"sample_epsilon": "The gap below the threshold. It is not the error of a share."},

@@ -10,6 +10,7 @@ ROWS = np.random.default_rng(0).normal(size=(42_000, 2))
 # How each is made, what it is fed of some rows, and what it is asked.
 SKETCHES = {
     "quantiles": (lambda: rs.Quantiles(size=99, seed=1), lambda rows: [rows[:, 0]], lambda it: it.quantile(0.5)),
+    "sample": (lambda: rs.Quantiles(size=99, seed=1, counters=0), lambda rows: [rows[:, 0]], lambda it: it.rank(0)),
     "l2": (lambda: rs.Regression(epsilon=0.5, seed=1), np.transpose, rs.Regression.fit),
     "l1": (lambda: rs.Regression(loss="l1", epsilon=0.5, seed=1), np.transpose, rs.Regression.fit),
     "low-rank": (lambda: rs.LowRank(rank=1, dims=2, seed=1), lambda rows: [rows], rs.LowRank.components),

@@ -38,8 +38,8 @@ class Measure(ABC):
         return schema.unit(field)
 
     def is_defined(self, summary: NumericSample, field: int, group: Key) -> bool:
-        """False if the group has too few values for it. A sum that overflows is defined, but not known."""
-        return (statistic(summary, "count", field, group).high or 0) > (self.title == "stddev")
+        """Whether an answer of None, in a group that was counted in full, stands for a value that is not known."""
+        return False
 
     def shown(self, answer: Answer) -> Answer:
         """With as many digits as a table needs."""
@@ -103,6 +103,10 @@ class Aggregate(Measure):
 
     def unit(self, schema: Schema, field: int) -> str | None:
         return schema.weight_unit if self.title == "count" else schema.unit(field)
+
+    def is_defined(self, summary: NumericSample, field: int, group: Key) -> bool:
+        """It is if the group has enough values, whose sum has then overflowed."""
+        return (statistic(summary, "count", field, group).high or 0) > (self.title == "stddev")
 
     def shown(self, answer: Answer) -> Answer:
         value, low, high, _ = answer

@@ -30,6 +30,8 @@ def with_fresh_examples(text):
         def transcript(command):
             streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
             done = subprocess.run(["bash", "-c", command], cwd=folder, env=environment, encoding="utf-8", **streams)
+            if "Traceback (most recent call last)" in done.stdout:
+                raise RuntimeError(f"the example crashed: {command}\n{done.stdout}")
             return f"$ {command}\n{done.stdout}"
 
         return EXAMPLE.sub(lambda block: "".join(map(transcript, re.findall(r"^\$ (.*)", block[0], re.M))), text)

@@ -64,6 +64,7 @@ def _job(question: Question[Any], stream: StreamOptions, saved: State | None = N
         stream.scheduler,
         question.counters,
         question.exactness(chosen_output(stream.output, stream.json, question.plot)),
+        question.wants_sums,
     )
 
 

@@ -58,6 +58,7 @@ class Job:
     scheduler: str | None = None
     counters: int = 0
     exact: Exactness | None = None
+    wants_sums: bool = True
 
     def provenance(self) -> Provenance:
         conditions = sorted(set(map(str, self.request.conditions)))

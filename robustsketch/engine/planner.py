@@ -34,6 +34,7 @@ class Plan(NamedTuple):
 
     A reservoir that knows the stream's length picks only the records that it would end with. It is told the count, or
     else a guess from the `lines` of the files. With `thin`, the reader drops most of the others itself.
+    Counters keep `sums` unless nothing can ever ask for them.
     """
 
     parts: Sequence[Part]
@@ -41,6 +42,7 @@ class Plan(NamedTuple):
     count_first: bool = False
     lines: float = 0
     thin: bool = False
+    sums: bool = True
 
     def guess(self, usable_share: float) -> int:
         """At least how many usable records there are, if the files go on as they began. 0 if that cannot be told."""
@@ -65,6 +67,11 @@ class Plan(NamedTuple):
 
 
 def make_plan(job: Job, inputs: Sequence[Input]) -> Plan:
+    plan = _passes_and_parts(job, inputs)
+    return plan._replace(sums=bool(job.wants_sums or job.state_path or job.scheduler or len(plan.parts) > 1))
+
+
+def _passes_and_parts(job: Job, inputs: Sequence[Input]) -> Plan:
     sizing = None if job.sizing is None else Sizing.of(job.sizing)
     if sizing and sizing.sampler == "uniform" and (job.state_path or job.scheduler or job.every):
         raise UsageError(

@@ -73,6 +73,7 @@ def test_moving_and_counting(seed):
         assert mine.tolist() == theirs.tolist()
     for name, *arguments in calls:
         assert list(getattr(fast, name)(*arguments)) == list(getattr(plain_values, name)(*arguments)), name
+    assert fast.rows_by_code(rows.astype("i"), length) == plain_values.rows_by_code(rows.astype("i"), length)
 
 
 @pytest.mark.parametrize("twin", ["fast", "plain"])
@@ -103,6 +104,7 @@ def test_one_high_byte_anywhere_is_not_ascii(length):
         ("values", "put", [array("d", [1]), array("q", [0, 0]), array("d", [1])]),
         ("values", "put", [memoryview(bytes(8)).cast("d"), array("q", [0]), array("d", [1])]),
         ("values", "tally", [array("i", [2]), 2]),
+        ("values", "rows_by_code", [array("i", [2]), 2]),
         ("values", "counting", [-1]),
         ("values", "select", [array("d", [1]), bytearray(1), 1, 0]),
         ("values", "select", [array("d", [1]), bytearray(2), 0, 0]),

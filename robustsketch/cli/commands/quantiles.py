@@ -14,7 +14,7 @@ from robustsketch.cli.questions import quantile_tables
 from robustsketch.cli.questions.checks import AlertOptions, Check, Intervals
 from robustsketch.cli.questions.counted import CountedQuestion
 from robustsketch.cli.questions.grouping import MISSED_GROUP, Grouping, group_row, labels
-from robustsketch.cli.questions.measures import Level, Measure, RankOf, parse_measure
+from robustsketch.cli.questions.measures import Aggregate, Level, Measure, RankOf, parse_measure
 from robustsketch.cli.questions.question import Context
 from robustsketch.cli.questions.sampled import margin
 from robustsketch.cli.run import run
@@ -47,7 +47,11 @@ class QuantilesQuestion(CountedQuestion[QuantileSample]):
         field, _, name = (self.grouping.sort or "count").rpartition(":")
         self._sort = field or None, parse_measure(name, self.interpolate)
         checked = (parse_measure(check.measure, self.interpolate) for check in self.alert.checks)
-        self._needed = [*self.measures, self._sort[1], *checked]
+        self._needed = [*self.measures, *self._sort[1:] * bool(self.grouping.sort), *checked]
+
+    @property
+    def wants_sums(self) -> bool:
+        return any(isinstance(measure, Aggregate) for measure in self._needed)
 
     def new_summary(self, schema: Schema, **sizing: Any) -> QuantileSample:
         return self.counting_in(QuantileSample(fields=len(schema.numbers) or 1, grouped=len(schema.keys), **sizing))

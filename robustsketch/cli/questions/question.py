@@ -57,6 +57,11 @@ class Question(ABC, Generic[Kept]):
         """The memory for counters."""
         return 0
 
+    @property
+    def wants_sums(self) -> bool:
+        """Whether it asks the counters for a count, sum, mean or deviation of a field."""
+        return False
+
     def exactness(self, output: Output) -> Exactness | None:
         """Under --exact, what has to be exact for a report in that output."""
         return None

@@ -107,6 +107,26 @@ static PyObject *tally(PyObject *Py_UNUSED(self), PyObject *args) {
     return result;
 }
 
+static PyObject *rows_by_code(PyObject *Py_UNUSED(self), PyObject *args) {
+    Py_buffer held;
+    Py_ssize_t kinds;
+    int64_t *rows = NULL, *starts = NULL;
+    if (!PyArg_ParseTuple(args, "O&n", as_codes, &held, &kinds)) return NULL;
+    const uint32_t *const codes = held.buf;
+    const Py_ssize_t count = count_of(&held);
+    PyObject *result = Py_BuildValue("NN", new_array('q', count, &rows), new_array('q', kinds, &starts));
+    for (Py_ssize_t row = 0; result && row < count; row++)
+        if (codes[row] < kinds || refuse("code"))
+            starts[codes[row]]++;
+        else
+            Py_CLEAR(result);
+    /* Each code's place begins at its end, and comes down to its start as its rows are put in from the last. */
+    for (Py_ssize_t code = 1; result && code < kinds; code++) starts[code] += starts[code - 1];
+    for (Py_ssize_t row = count; result && row--;) rows[--starts[codes[row]]] = row;
+    PyBuffer_Release(&held);
+    return result;
+}
+
 static PyObject *without_nan(PyObject *Py_UNUSED(self), PyObject *args) {
     Py_buffer floats;
     double *known = NULL;
@@ -147,6 +167,7 @@ static PyMethodDef functions[] = {
     {"put", put, METH_VARARGS, NULL},
     {"places_within", places_within, METH_VARARGS, NULL},
     {"tally", tally, METH_VARARGS, NULL},
+    {"rows_by_code", rows_by_code, METH_VARARGS, NULL},
     {"without_nan", without_nan, METH_VARARGS, NULL},
     {"extent", extent, METH_VARARGS, NULL},
     {"select", select_value, METH_VARARGS, NULL},

@@ -38,6 +38,12 @@ def tally(codes: Packed, kinds: int, /) -> Places:
     return _packed(np.bincount(np.asarray(codes), minlength=kinds), "q")
 
 
+def rows_by_code(codes: Packed, kinds: int, /) -> tuple[Places, Places]:
+    """The rows in the order of their 32-bit codes, and the place there at which each code below `kinds` starts."""
+    sizes = np.asarray(tally(codes, kinds))
+    return _packed(np.argsort(np.asarray(codes), kind="stable"), "q"), _packed(np.cumsum(sizes) - sizes, "q")
+
+
 def without_nan(floats: Packed, /) -> "array[float]":
     known = np.asarray(floats)
     return _packed(known[~np.isnan(known)])

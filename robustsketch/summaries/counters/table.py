@@ -44,6 +44,7 @@ class Entry(NamedTuple):
         return self.table.buckets[field].run(self.code, len(self.table))
 
     def moments(self, field: int) -> Moments:
+        assert self.table.summing
         return Moments(*self._row(self.table.moments[field], moments.FLOATS))
 
     def cells(self, partition: Partition) -> Sequence[float] | None:
@@ -66,6 +67,8 @@ class Table:
         self.cells: dict[Partition, Reals] = {}
         # Set if the table holds only some keys, picked from so many because no others bear on the answer.
         self.picked_from: int | None = None
+        # A run that neither asks for sums nor saves them is spared the work.
+        self.summing = True
         if not key_width:
             self.keys.code_keys([b"all"])
             self._admit()
@@ -149,7 +152,8 @@ class Table:
     def _count(self, rows: int, numbers: Sequence[Packed], codes: Packed | None, weights: Packed | None) -> None:
         counts.add_weights(self.weights, rows, codes, weights)
         for field, column in enumerate(numbers):
-            counts.add_moments(self.moments[field], column, codes, weights)
+            if self.summing:
+                counts.add_moments(self.moments[field], column, codes, weights)
             self._bucket(field, column, codes, weights)
         for partition, floats in self.cells.items():
             cells = cells_of(partition, list(map(np.asarray, numbers)))

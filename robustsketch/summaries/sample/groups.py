@@ -62,10 +62,10 @@ class Groups:
     def _number_of(self, key: Key) -> int | None:
         return self._by_key.get(key) if self._codes else self._keys[0].find(key[0])
 
-    def rows(self, key: Key) -> Ints:
-        starts, rows = self._in_order
+    def rows(self, key: Key) -> Places:
+        rows, starts = self._in_order
         group = self._number_of(key)
-        return rows[:0] if group is None else rows[starts[group] :][: self._sizes[group]]
+        return rows[:0] if group is None else rows[starts[group] : starts[group] + self._sizes[group]]
 
     def _keys_of(self, groups: Places) -> list[Key]:
         codes = [array("i", known.take(groups).tolist()) for known in self._codes] or [array("i", groups)]
@@ -77,11 +77,5 @@ class Groups:
         return dict(zip(self._keys_of(groups), groups, strict=True))
 
     @cached_property
-    def _in_order(self) -> tuple[Ints, Ints]:
-        """Where each group starts, in the rows sorted by group."""
-        of_rows, sizes = np.asarray(self._of_rows), np.asarray(self._sizes)
-        # A stable sort of 16-bit numbers is a radix sort.
-        rows = np.argsort(of_rows.astype(np.uint16), kind="stable")
-        if len(sizes) > 1 << 16:
-            rows = rows.take(np.argsort((of_rows >> 16).astype(np.uint16).take(rows), kind="stable"))
-        return np.cumsum(sizes) - sizes, rows
+    def _in_order(self) -> tuple[Places, Places]:
+        return values.rows_by_code(self._of_rows, len(self._sizes))

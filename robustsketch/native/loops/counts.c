@@ -262,6 +262,22 @@ static PyObject *arrange_buckets(PyObject *Py_UNUSED(self), PyObject *args) {
     return result;
 }
 
+static PyObject *regroup_buckets(PyObject *Py_UNUSED(self), PyObject *args) {
+    Py_buffer held, numbers;
+    Py_ssize_t count, kept = 0;
+    if (!PyArg_ParseTuple(args, "O&nO&", as_floats, &held, &count, as_places, &numbers)) return NULL;
+    Bucket *const buckets = held.buf;
+    const bool fine = are_buckets(&held, 0, count) && have_groups(buckets, (size_t)count, (double)count_of(&numbers));
+    for (Py_ssize_t i = 0; fine && i < count; i++) {
+        buckets[kept] = buckets[i];
+        buckets[kept].group = (double)((const int64_t *)numbers.buf)[(size_t)buckets[i].group];
+        kept += buckets[kept].group >= 0;
+    }
+    PyBuffer_Release(&held);
+    PyBuffer_Release(&numbers);
+    return fine ? PyLong_FromSsize_t(kept) : NULL;
+}
+
 static PyObject *sorted_buckets(PyObject *Py_UNUSED(self), PyObject *args) {
     Py_buffer held;
     Py_ssize_t start, stop;
@@ -398,11 +414,17 @@ static PyObject *join_spans(PyObject *Py_UNUSED(self), PyObject *args) {
 }
 
 static PyMethodDef functions[] = {
-    {"add_weights", add_weights, METH_VARARGS, NULL},         {"add_moments", add_moments, METH_VARARGS, NULL},
-    {"fill_buckets", fill_buckets, METH_VARARGS, NULL},       {"index_buckets", index_buckets, METH_VARARGS, NULL},
-    {"arrange_buckets", arrange_buckets, METH_VARARGS, NULL}, {"sorted_buckets", sorted_buckets, METH_VARARGS, NULL},
-    {"between_edges", between_edges, METH_VARARGS, NULL},     {"places_reaching", places_reaching, METH_VARARGS, NULL},
-    {"join_spans", join_spans, METH_VARARGS, NULL},           {NULL, NULL, 0, NULL},
+    {"add_weights", add_weights, METH_VARARGS, NULL},
+    {"add_moments", add_moments, METH_VARARGS, NULL},
+    {"fill_buckets", fill_buckets, METH_VARARGS, NULL},
+    {"index_buckets", index_buckets, METH_VARARGS, NULL},
+    {"arrange_buckets", arrange_buckets, METH_VARARGS, NULL},
+    {"sorted_buckets", sorted_buckets, METH_VARARGS, NULL},
+    {"between_edges", between_edges, METH_VARARGS, NULL},
+    {"places_reaching", places_reaching, METH_VARARGS, NULL},
+    {"regroup_buckets", regroup_buckets, METH_VARARGS, NULL},
+    {"join_spans", join_spans, METH_VARARGS, NULL},
+    {NULL, NULL, 0, NULL},
 };
 
 static struct PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "_counts", .m_size = -1,

@@ -124,6 +124,16 @@ def arrange_buckets(buckets: Reals, count: int, groups: int, /) -> Places:
     return array("q", accumulate((len(run) // BUCKET for run in runs), initial=0))
 
 
+def regroup_buckets(buckets: Reals, count: int, numbers: Packed, /) -> int:
+    """Gives each group its new number, or with -1 drops its buckets. Returns how many are left."""
+    kept, new = array("d"), numbers.tolist()
+    for at in range(0, count * BUCKET, BUCKET):
+        if (group := new[int(buckets[at + 3])]) >= 0:
+            kept.extend([*buckets[at : at + 3], group])
+    buckets[: len(kept)] = kept
+    return len(kept) // BUCKET
+
+
 def sorted_buckets(buckets: Reals, start: int, stop: int, /) -> tuple[Reals, Reals, Reals]:
     """Of those buckets in rising order: the least values, the greatest, and the weight up to and including each."""
     run = sorted(tuple(buckets[at : at + 3]) for at in range(start * BUCKET, stop * BUCKET, BUCKET))

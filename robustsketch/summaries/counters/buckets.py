@@ -105,19 +105,11 @@ class Buckets:
         """A row for each bucket: its least and greatest value, its weight and its group. It is no copy."""
         return np.frombuffer(self._floats, count=_FLOATS * self._count).reshape(-1, _FLOATS)
 
-    def regroup(self, groups: Ints) -> None:
+    def regroup(self, groups: Packed) -> None:
         """Gives each group a new number, or with -1 drops it."""
         self._index = self._starts = self._latest = None
-        table, kept = self.table(), 0
-        # A piece at a time, to need no second copy.
-        for first in range(0, len(table), 1 << 16):
-            piece = table[first : first + (1 << 16)].copy()
-            piece[:, 3] = groups.take(piece[:, 3].astype(np.int64))
-            piece = piece[piece[:, 3] >= 0]
-            table[kept : kept + len(piece)], kept = piece, kept + len(piece)
-        del table
-        self._count = kept
-        del self._floats[_FLOATS * kept :]
+        self._count = counts.regroup_buckets(self._floats, self._count, groups)
+        del self._floats[_FLOATS * self._count :]
 
     def include(self, table: Floats, bits: int, groups: Ints) -> None:
         """Takes in the buckets of another, whose groups have those numbers here."""

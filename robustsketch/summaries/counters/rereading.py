@@ -4,7 +4,7 @@ import math
 import os
 from array import array
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from robustsketch.arrays import Hashes, Ints, Packed, np
 from robustsketch.native import counts
@@ -58,7 +58,8 @@ class Focus(Table):
     def finish(self) -> None:
         self._forget_strangers()
         for buckets, starts in zip(self.buckets, self._starts, strict=True):
-            buckets.regroup(np.repeat(np.arange(len(self)), np.diff(starts) + 2))
+            pieces = (stop - start + 2 for start, stop in pairwise(starts))
+            buckets.regroup(array("q", [code for code, count in enumerate(pieces) for _ in range(count)]))
 
 
 def _edges(spans: Spans) -> list[float]:

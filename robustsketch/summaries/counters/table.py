@@ -26,7 +26,7 @@ _BYTES_A_KEY = 64
 _FEWEST_ROWS_AT_ONCE = 1024
 _KEYS_AT_ONCE = 4096
 _KEYS_AT_ONCE = 4096
-# Where groups have about one bucket each, or buckets are this coarse already, it is groups that have to go.
+# Groups are evicted once they have no more than so many buckets each, or twice as many if those are coarse already.
 _BUCKETS_OF_A_TINY_GROUP, _COARSE_BITS = 4, 3
 
 
@@ -171,8 +171,8 @@ class Table:
         """Frees some memory. False if there is none left to free."""
         fullest = max(self.buckets, key=len, default=None)
         if fullest is not None and fullest.bits > FEWEST_BITS:
-            worth_it = len(fullest) > _BUCKETS_OF_A_TINY_GROUP * len(self) and fullest.bits > _COARSE_BITS
-            if worth_it or len(self) <= 1 or fullest.bits > fullest.usual_bits:
+            few = _BUCKETS_OF_A_TINY_GROUP * len(self) * (1 if fullest.bits > _COARSE_BITS else 2)
+            if len(fullest) > few or len(self) <= 1 or fullest.bits > fullest.usual_bits:
                 fullest.coarsen()
                 return True
         return len(self) > 0 and self.key_width > 0 and self._evict()

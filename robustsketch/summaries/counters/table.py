@@ -26,7 +26,7 @@ _BYTES_A_KEY = 64
 _FEWEST_ROWS_AT_ONCE = 1024
 _KEYS_AT_ONCE = 4096
 _KEYS_AT_ONCE = 4096
-# Where groups have about one bucket each, or buckets are this coarse already, it is groups that have to go.
+# Groups are evicted once they have no more than so many buckets each, or twice as many if those are coarse already.
 _BUCKETS_OF_A_TINY_GROUP, _COARSE_BITS = 4, 3
 
 
@@ -44,6 +44,7 @@ class Entry(NamedTuple):
         return self.table.buckets[field].run(self.code, len(self.table))
 
     def moments(self, field: int) -> Moments:
+        assert self.table.summing
         return Moments(*self._row(self.table.moments[field], moments.FLOATS))
 
     def cells(self, partition: Partition) -> Sequence[float] | None:
@@ -66,6 +67,8 @@ class Table:
         self.cells: dict[Partition, Reals] = {}
         # Set if the table holds only some keys, picked from so many because no others bear on the answer.
         self.picked_from: int | None = None
+        # A run that neither asks for sums nor saves them is spared the work.
+        self.summing = True
         if not key_width:
             self.keys.code_keys([b"all"])
             self._admit()
@@ -149,7 +152,8 @@ class Table:
     def _count(self, rows: int, numbers: Sequence[Packed], codes: Packed | None, weights: Packed | None) -> None:
         counts.add_weights(self.weights, rows, codes, weights)
         for field, column in enumerate(numbers):
-            counts.add_moments(self.moments[field], column, codes, weights)
+            if self.summing:
+                counts.add_moments(self.moments[field], column, codes, weights)
             self._bucket(field, column, codes, weights)
         for partition, floats in self.cells.items():
             cells = cells_of(partition, list(map(np.asarray, numbers)))
@@ -167,8 +171,8 @@ class Table:
         """Frees some memory. False if there is none left to free."""
         fullest = max(self.buckets, key=len, default=None)
         if fullest is not None and fullest.bits > FEWEST_BITS:
-            worth_it = len(fullest) > _BUCKETS_OF_A_TINY_GROUP * len(self) and fullest.bits > _COARSE_BITS
-            if worth_it or len(self) <= 1 or fullest.bits > fullest.usual_bits:
+            few = _BUCKETS_OF_A_TINY_GROUP * len(self) * (1 if fullest.bits > _COARSE_BITS else 2)
+            if len(fullest) > few or len(self) <= 1 or fullest.bits > fullest.usual_bits:
                 fullest.coarsen()
                 return True
         return len(self) > 0 and self.key_width > 0 and self._evict()

@@ -17,7 +17,11 @@ from robustsketch.state import files
 from robustsketch.state.storage import KINDS, state_from
 
 FIXTURES = Path(__file__).parent / "fixtures/v1"
-EXPECTED = json.loads((FIXTURES / "answers.json").read_text())
+EXPECTED = {
+    f"{folder}/{name}": entry
+    for folder in ("v1", "v2")
+    for name, entry in json.loads((FIXTURES.parent / folder / "answers.json").read_text()).items()
+}
 TABLE = "k,x,y\n" + "".join(f"key{n % 3},{n},{n % 7}\n" for n in range(500))
 COMMANDS = [
     "quantiles",
@@ -50,9 +54,9 @@ def test_a_loaded_state_gives_the_same_report(rs, command, sizing):
 
 
 @pytest.mark.parametrize("name", EXPECTED)
-def test_version_1_files_open_whole(rs, name):
+def test_files_of_every_version_open_whole(rs, name):
     command, rows, records = (EXPECTED[name][key] for key in ("command", "rows", "records"))
-    shutil.copy(FIXTURES / name, "s")
+    shutil.copy(FIXTURES.parent / name, "s")
     shutil.copy(FIXTURES / "sets.txt", "sets.txt")
     report = rs(f"{command} --load s --json").report
     assert (report["records"], len(report["rows"])) == (records, len(rows))
@@ -62,7 +66,7 @@ def test_version_1_files_open_whole(rs, name):
 
 
 def test_there_is_a_fixture_of_each_kind():
-    assert {entry["command"].split()[0] for entry in EXPECTED.values()} == set(KINDS)
+    assert {state_from((FIXTURES.parent / name).read_bytes(), name).summary.kind for name in EXPECTED} == set(KINDS)
 
 
 def test_a_version_1_position_is_honoured(rs):

@@ -111,7 +111,8 @@ class Aggregate(Measure):
     def shown(self, answer: Answer) -> Answer:
         value, low, high, _ = answer
         if answer.exact:
-            return Answer(*[_rounded(value) if self.title in ("mean", "stddev") else tidy(value)] * 3)
+            value = _rounded(value) if self.title in ("mean", "stddev") else tidy(value)
+            return Answer(value, value, value)
         return Answer(_rounded(value), _rounded(low, ROUND_FLOOR), _rounded(high, ROUND_CEILING))
 
 

@@ -35,6 +35,11 @@ COMMANDS = [
     "range-count -f x,y --by k --range 1:,1: -k 8",
     "heavy-hitters -f k,y -k 8",
     "heavy-hitters -f k --skim --cardinality 1e9",
+    "quantiles -f x --by k --by y --weight label -k 8",
+    "quantiles -f x --by y -k 4 --counters 2kB",
+    "heavy-hitters -f y --by k --weight x -k 8",
+    "distinct -f y --by k",
+    "sample -f x --largest 3",
     "center-point -f x,y -k 8",
     "sample -k 8",
     "sample --skim --where y!=2 --rate 0.3",
@@ -108,9 +113,13 @@ def seeds():
 def command_for(state):
     """The command that made the state, as far as the state tells."""
     summary, provenance, schema = state.summary, state.provenance, state.provenance.schema
-    words, numbers, keys = [summary.kind], list(schema.asked), list(schema.asked_keys)
-    if summary.kind in ("quantiles", "range-count") and keys:
-        words.append(f"--by={keys.pop()}")
+    words, numbers, keys = summary.kind.split()[:1], list(schema.asked), list(schema.asked_keys)
+    words += [f"--by={keys.pop(0)}" for _ in keys[: summary.shape.get("grouped", 0)]]
+    words += [f"--weight={schema.weight}"] * bool(schema.weight)
+    if summary.kind == "quantiles":
+        words += ["--quantile=min,p50,p99,count,sum,mean,stddev", "--rank=5"]
+    if summary.kind.startswith("sample "):
+        words.append(f"{summary.kind.split()[1]}={summary.shape['count']}")
     if summary.kind == "regress" and numbers:
         words.append(f"--target={numbers.pop(0)}")
     if summary.kind == "range-count":

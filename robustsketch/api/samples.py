@@ -40,8 +40,8 @@ class SampleSketch(Sketch[Kept]):
         return self._summary.info
 
 
-def _count(count: Counted, whole: Counted) -> dict[str, Any]:
-    return {"count": count.value, "low": count.low, "high": count.high, "share": share(count, whole)}
+def _count(summary: SampleSummary, count: Counted, whole: Counted) -> dict[str, Any]:
+    return {"count": count.value, "low": count.low, "high": count.high, "share": share(summary, count, whole)}
 
 
 def _text(key: tuple[bytes, ...]) -> Any:
@@ -54,7 +54,7 @@ class GroupedSketch(SampleSketch[NumericSample]):
         if not self._summary.grouped:
             raise UsageError("this sketch has no groups; make it with grouped=True")
         whole, known = size(self._summary, ()), sizes(self._summary, self._summary.grouped, most)
-        return {_text(key): Count(**_count(count, whole)) for key, count in known.items()}
+        return {_text(key): Count(**_count(self._summary, count, whole)) for key, count in known.items()}
 
     def _update(self, values: ArrayLike, groups: Names, weights: ArrayLike | None) -> None:
         summary = self._summary
@@ -165,7 +165,7 @@ class RangeCounts(GroupedSketch):
     def count(self, shape: Shape, *, group: Name | None = None) -> Count:
         """With a group, only its records are counted, and `share` is of them."""
         summary, key = self._summary, self._asked(group)
-        return Count(**_count(ranges.counts(summary, canonical(shape), key)[0], size(summary, key)))
+        return Count(**_count(self._summary, ranges.counts(summary, canonical(shape), key)[0], size(summary, key)))
 
     def histogram(self, bins: int, *, log: bool = False, group: Name | None = None) -> list[ranges.Bin]:
         """`bins` equal steps on each axis, from the exact minimum to the exact maximum.
@@ -176,7 +176,10 @@ class RangeCounts(GroupedSketch):
         if (grid := ranges.grid(summary, bins, log)) is None:
             return []
         whole, counts = size(summary, key), ranges.counts(summary, grid, key)
-        return [ranges.Bin(**_count(count, whole), edges=edges) for count, edges in zip(counts, grid.bins, strict=True)]
+        return [
+            ranges.Bin(**_count(self._summary, count, whole), edges=edges)
+            for count, edges in zip(counts, grid.bins, strict=True)
+        ]
 
 
 class HeavyHitters(SampleSketch[KeySample]):
@@ -233,7 +236,7 @@ class HeavyHitters(SampleSketch[KeySample]):
 
     def _hitters(self, top: int | None) -> list[heavy_hitters.Hitter]:
         return [
-            heavy_hitters.Hitter(**_count(count, whole), key=_text(key))
+            heavy_hitters.Hitter(**_count(self._summary, count, whole), key=_text(key))
             for listing, whole in self._listings(top)
             for key, count in listing.keys.items()
         ]

@@ -75,5 +75,11 @@ def share_interval(count: Counted, whole: Counted) -> tuple[Fraction, Fraction]:
     return low, min(Fraction(count.high) / Fraction(whole.low), Fraction(1)) if whole.low else Fraction(count.high > 0)
 
 
-def share(count: Counted, whole: Counted) -> float:
+def share(summary: SampleSummary, count: Counted, whole: Counted) -> float:
+    """Where both numbers are the sample's estimates, it is the sample's own share, which is free of their rounding."""
+    if count.low < count.high and not summary.weighted:
+        lemma = summary.lemma
+        sampled, part = (round(each.value * lemma.size / lemma.seen) for each in (count, whole))
+        if sampled <= part > 0 and (lemma.count(sampled).count, lemma.count(part).count) == (count.value, whole.value):
+            return sampled / part
     return min(count.value / whole.value, 1.0) if whole.value else 0.0

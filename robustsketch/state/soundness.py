@@ -12,6 +12,8 @@ from robustsketch.state.state import Provenance
 from robustsketch.summaries.summary import Summary, require
 from robustsketch.text import encode
 
+_MARKS = {None, ".", ","}
+
 
 def check_provenance(provenance: Provenance, summary: Summary) -> None:
     """Raises ValueError. The types have been checked already."""
@@ -51,8 +53,10 @@ def _check_values(value: object, *, names_files: bool = False) -> None:
             require(value.format in FORMATS and one_byte, "a layout is amiss")
         case Coding(encoding=str(name)):
             require(known_encoding(name) == name, "an encoding is amiss")
+        case Schema():
+            require(all(len(style) == 2 and style[0] in _MARKS for style in value.styles.values()), "a field is amiss")
         case Place():
-            known_marks = {*value.marks} <= {None, ".", ","}
+            known_marks = {*value.marks} <= _MARKS
             require(known_marks and len(value.tail) <= value.offset < 2**62, "a place in a file is impossible")
     if is_dataclass(value):
         value = [getattr(value, field.name) for field in fields(value)]

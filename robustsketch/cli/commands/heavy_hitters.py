@@ -118,7 +118,7 @@ class HeavyHittersQuestion(CountedQuestion[KeySample]):
         found = listings(summary, groups, self.top)
         listed = {key: count for each in found.values() for key, count in each.keys.items()}
         rows = [
-            {**group_row(key[:width]), "key": as_value(key[width:]), **counts.row(count, groups[key[:width]])}
+            {**group_row(key[:width]), "key": as_value(key[width:]), **counts.row(summary, count, groups[key[:width]])}
             for key, count in listed.items()
         ]
         names, titles = list(map(labels, listed)), context.schema.keys

@@ -108,7 +108,10 @@ class RangeCountQuestion(CountedQuestion[RangeSample]):
             return Answer(*count)
         low, high = share_interval(count, of)
         return Answer(
-            float(low) if low == high else share(count, of), float(low), float(high), count.certain and of.certain
+            float(low) if low == high else share(summary, count, of),
+            float(low),
+            float(high),
+            count.certain and of.certain,
         )
 
     def intervals(self, summary: RangeSample, check: Check, schema: Schema) -> Iterable[Intervals]:
@@ -147,7 +150,7 @@ class RangeCountQuestion(CountedQuestion[RangeSample]):
         answers = list(self.answers(summary, groups))
         cells = [(group, row) for group in groups for row in named]
         rows = [
-            {**group_row(group), "range": row["range"], **counts.row(count, groups[group]), **row}
+            {**group_row(group), "range": row["range"], **counts.row(summary, count, groups[group]), **row}
             for (group, row), count in zip(cells, answers, strict=True)
         ]
         titles = [*schema.keys, ",".join(map(schema.label, range(len(schema.numbers))))]

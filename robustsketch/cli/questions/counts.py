@@ -7,13 +7,14 @@ from robustsketch.errors import UsageError
 from robustsketch.queries.answers import Counted, share, share_interval
 from robustsketch.reports.cells import tidy
 from robustsketch.reports.report import Canvas, Row, Table, Verbatim
+from robustsketch.summaries.sample.summary import SampleSummary
 from robustsketch.text import quote, whole
 
 COLUMNS = ("count", "low", "high", "share")
 
 
-def row(count: Counted, of: Counted) -> Row:
-    return {"count": whole(count.value), "low": whole(count.low), "high": whole(count.high), "share": share(count, of)}
+def row(summary: SampleSummary, count: Counted, of: Counted) -> Row:
+    return dict(zip(COLUMNS, [*map(whole, count[:3]), share(summary, count, of)], strict=True))
 
 
 def _share(share: float) -> Verbatim:

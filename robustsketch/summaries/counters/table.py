@@ -20,7 +20,7 @@ from robustsketch.summaries.sample.keys import Key, Keys
 from robustsketch.summaries.sample.ranked import Ranked
 
 # The bits of the mantissa that buckets keep, and how many there may be with more: 0.1% for a stream, 0.8% for a group.
-_WHOLE, _BY_KEY = (10, 1 << 14), (7, 1 << 16)
+_WHOLE, _BY_KEY = (10, 1 << 11), (7, 1 << 16)
 # Its weights, its slots among the keys while those are being doubled, and what an eviction needs for it.
 _BYTES_A_KEY = 64
 _FEWEST_ROWS_AT_ONCE = 1024

@@ -101,13 +101,13 @@ class SampledQuestion(Question[Kept]):
         info, sizing = summary.info, summary.sizing
         if info.exact and not summary.weighted:
             return "Exact: the sample holds every record used."
+        assumed = sizing.cardinality is not None or sizing.ldim is not None
+        unused = " Nothing here rests on the size that you gave for the family of ranges." * assumed
         if report.exact:
-            return "Exact: every record used was counted."
+            return f"Exact: every record used was counted.{unused}"
         if report.facts["certain"]:
-            return "Certain: every interval comes from counting, and holds whatever the stream does."
-        conditions = []
-        if sizing.cardinality is not None or sizing.ldim is not None:
-            conditions.append("if the family of ranges is as small as you said")
+            return f"Certain: every interval comes from counting, and holds whatever the stream does.{unused}"
+        conditions = ["if the family of ranges is as small as you said"] * assumed
         if seeded:
             conditions.append(UNLESS_SEED_IS_KNOWN)
         against = ", and ".join(conditions) or "even if the stream adapts to the sample"

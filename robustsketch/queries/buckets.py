@@ -10,11 +10,13 @@ from robustsketch.summaries.counters.buckets import Run
 
 def at_rank(run: Run, rank: float, weighted: bool) -> tuple[float, float]:
     """Where the first value lies that has so much weight at or below it."""
-    place = min(bisect_left(run.totals, rank), len(run.totals) - 1)
+    if rank >= run.weight:  # the last buckets may be too light to show in the totals
+        return run.mosts[-1], run.mosts[-1]
+    place = bisect_left(run.totals, rank)
     least, most = run.leasts[place], run.mosts[place]
     if rank <= run.before(place) + (not weighted):
         return least, least
-    return (most, most) if rank >= run.totals[place] and (not weighted or rank >= run.totals[-1]) else (least, most)
+    return (most, most) if rank >= run.totals[place] and not weighted else (least, most)
 
 
 def quantile_ends(run: Run, missed: float, level: Fraction, weighted: bool, interpolate: bool) -> tuple[End, End]:
@@ -54,5 +56,13 @@ def between(below: float, above: float, place: Fraction) -> float:
 def weight_within(run: Run, least: float, most: float) -> tuple[float, float]:
     """Of the buckets that lie within a closed interval, and of those that touch it."""
     first, last = bisect_left(run.leasts, least), bisect_right(run.mosts, most)
-    touching = run.before(bisect_right(run.leasts, most)) - run.before(bisect_left(run.mosts, least))
+    start, stop = bisect_left(run.mosts, least), bisect_right(run.leasts, most)
+    # Buckets can be too light to show in the totals, but none is empty.
+    touching = run.before(stop) - run.before(start) or (stop - start) * math.ulp(run.before(stop))
     return max(run.before(last) - run.before(first), 0.0), max(touching, 0.0)
+
+
+def rounding(records: int, total: float, *parts: float) -> float:
+    """How far the sums of so many weights can differ by the order in which they were added."""
+    whole = total < 2**53 and total.is_integer() and all(part.is_integer() for part in parts)
+    return 0.0 if whole else 2 * records * math.ulp(total)

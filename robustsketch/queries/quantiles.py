@@ -48,7 +48,7 @@ def quantile(summary: NumericSample, level: Fraction, field: int, group: Key, in
     if weighted:
         return Answer(high if low is None else low, *ends)
     values = summary.ranked(field, group)
-    if not entry.missed and _is_within_noise(values, level, *ends):
+    if not (entry.missed or _holds_all(summary, field, group)) and _is_within_noise(values, level, *ends):
         return Answer(clamped(at_level(values, level, interpolate) if len(values) else None, *ends), *ends)
     sampled = _sampled_quantile(summary, level, field, group, interpolate)
     answer = intersection(*ends, sampled)

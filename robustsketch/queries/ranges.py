@@ -8,14 +8,12 @@ from robustsketch.arrays import Floats, Ints, np
 from robustsketch.bounds.lemma import Count
 from robustsketch.errors import UsageError
 from robustsketch.queries.answers import Counted, counted, from_sample
-from robustsketch.queries.buckets import weight_within
+from robustsketch.queries.buckets import rounding, weight_within
 from robustsketch.summaries.counters.partitions import Grid, Partition, cell_count, cells_of, interval_of
 from robustsketch.summaries.sample.keys import Key
 from robustsketch.summaries.sample.numeric import NumericSample
 
 MOST_BINS = 100_000
-# Sums of weights that should be equal can differ by about this share.
-_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -46,7 +44,8 @@ def counts(summary: NumericSample, partition: Partition, group: Key) -> list[Cou
     named = entry.cells(partition) or [0.0] * cell_count(partition)
     # The records that came before the range was named, if it ever was, may be in any cell.
     unsorted = entry.weight - sum(named)
-    unsorted = 0.0 if summary.weighted and unsorted < _ROUNDING * entry.weight else unsorted
+    if unsorted <= rounding(summary.seen, entry.weight, *named):
+        unsorted = 0.0
     spans = _spans(partition) if unsorted and summary.width == 1 else None
     for place, cell in enumerate(cells):
         low, high = named[cell], named[cell] + unsorted
@@ -62,12 +61,12 @@ def sampled_cells(summary: NumericSample, partition: Partition, group: Key = ())
 
 
 @lru_cache(64)
-def _spans(partition: Partition) -> list[tuple[float, float]] | None:
+def _spans(partition: Partition) -> list[tuple[float, float]]:
     """The closed interval of each cell that is counted, in one dimension."""
     if isinstance(partition, Grid):
         *inner, (last,) = partition.bins
         return [*((start, math.nextafter(stop, -math.inf)) for ((start, stop),) in inner), last]
-    return [span] if (span := interval_of(partition)) else None
+    return [interval_of(partition)]
 
 
 def grid(summary: NumericSample, bins: int, log: bool) -> Grid | None:

@@ -38,8 +38,8 @@ def cells_of(partition: Partition, columns: Sequence[Floats]) -> Ints:
     return np.asarray(np.ravel_multi_index(places, [len(axis) - 1 for axis in partition.edges]))
 
 
-def interval_of(shape: Shape) -> tuple[float, float] | None:
-    """The least and the greatest float that a shape of one dimension holds, found by halving."""
+def interval_of(shape: Shape) -> tuple[float, float]:
+    """The least and the greatest float that a shape of one dimension holds, found by halving. With none, they cross."""
     if isinstance(shape, Box):
         return shape._ends[0]
 
@@ -49,7 +49,7 @@ def interval_of(shape: Shape) -> tuple[float, float] | None:
     last = _order_of(sys.float_info.max)
     anchor = _order_of(shape.center[0]) if isinstance(shape, Ball) else -last if shape.normal[0] > 0 else last
     if not holds(anchor):
-        return None
+        return math.inf, -math.inf
     return _float_at(_edge(holds, anchor, -last - 1)), _float_at(_edge(holds, anchor, last + 1))
 
 
@@ -77,23 +77,19 @@ def canonical(shape: Shape) -> Shape:
 def described(shape: Shape) -> list[Any]:
     """As JSON can hold it."""
     if isinstance(shape, Box):
-        return [
-            "box",
-            *(
-                [
-                    None if end is None or end == open_end else float(end)
-                    for end, open_end in zip(side, _OPEN, strict=True)
-                ]
-                for side in shape.sides
-            ),
-        ]
+        return ["box", *(list(map(_described_end, side, _OPEN)) for side in shape.sides)]
     vector, number = astuple(shape)
     return ["ball" if isinstance(shape, Ball) else "halfspace", list(map(float, vector)), float(number)]
+
+
+def _described_end(end: float | None, open_end: float) -> float | str | None:
+    return None if end is None or end == open_end else float(end) if math.isfinite(end) else str(float(end))
 
 
 def shape_from(description: list[Any]) -> Shape:
     kind, *parts = description
     if kind == "box":
-        return Box(*parts)
+        sides: list[Any] = [[None if end is None else float(end) for end in side] for side in parts]
+        return Box(*sides)
     kinds: dict[str, type[Ball | HalfSpace]] = {"ball": Ball, "halfspace": HalfSpace}
     return kinds[kind](tuple(parts[0]), parts[1])

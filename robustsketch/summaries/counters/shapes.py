@@ -88,13 +88,20 @@ class HalfSpace:
         return len(self.normal)
 
     def _holds(self, columns: Sequence[Floats]) -> Bools:
-        exponent = math.frexp(max(map(abs, self.normal)))[1] + self.dims.bit_length()
+        # Scaling down loses the least floats, so it is only for the points that would overflow.
+        exponent = math.frexp(max(map(abs, self.normal)))[1]
+        inside, overflowed = self._scaled(columns, min(exponent - 1, 0))
+        if overflowed.any():
+            large = [column[overflowed] for column in columns]
+            inside[overflowed] = self._scaled(large, exponent + self.dims.bit_length())[0]
+        return inside
+
+    def _scaled(self, columns: Sequence[Floats], exponent: int) -> tuple[Bools, Bools]:
         total = np.zeros(len(columns[0]))
-        with np.errstate(over="ignore", under="ignore"):
+        with np.errstate(all="ignore"):
             for column, weight in zip(columns, self.normal, strict=True):
                 total += column * math.ldexp(weight, -exponent)
-            inside: Bools = total <= np.ldexp(float(self.offset), -exponent)
-        return inside
+            return total <= np.ldexp(float(self.offset), -exponent), ~np.isfinite(total)
 
 
 Shape = Box | Ball | HalfSpace

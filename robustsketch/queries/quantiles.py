@@ -131,10 +131,16 @@ def open_span(
     entry = table.entry(group) if table is not None else None
     if entry is None or entry.missed or not entry.run(field).weight:
         return -math.inf, math.inf
+    run = entry.run(field)
     if interpolate:
-        return buckets.neighbours(entry.run(field), level)
-    low, high = buckets.quantile_ends(entry.run(field), 0, level, summary.weighted, False)
-    return -math.inf if low is None else low, math.inf if high is None else high
+        return buckets.neighbours(run, level)
+    low, high = buckets.quantile_ends(run, 0, level, summary.weighted, False)
+    assert low is not None and high is not None
+    if summary.weighted and (slack := buckets.rounding(summary.seen, run.weight, *run.totals)):
+        # The next pass adds the weights in another order, and the rank must not slip out of the span.
+        rank = run.weight * float(level)
+        return buckets.at_rank(run, rank - slack, True)[0], buckets.at_rank(run, rank + slack, True)[1]
+    return low, high
 
 
 def _part(summary: NumericSample, field: int, group: Key) -> int | None:

@@ -1,6 +1,7 @@
 """`--exact` against NumPy, with counters so small that the first pass settles nothing."""
 
 import gzip
+import itertools
 import os
 from collections import Counter
 from fractions import Fraction
@@ -229,6 +230,17 @@ def test_distinct_keys(rs, moment):
     assert (found, result.report["exact"]) == ({key: truth(W[rows]) for key, rows in GROUPS.items()}, True)
 
 
+@pytest.mark.parametrize("by", ["--by k", "--by k --by s"])
+def test_the_groups_with_most_distinct_keys_when_neither_fit(rs, by):
+    """The largest have so many keys that each spans several passes."""
+    groups = rows_by(zip(KEYS, SIDES, strict=True) if "s" in by else KEYS)
+    counts = sorted((-len(set(X[rows])), group) for group, rows in groups.items())[:25]
+    result = rs(f"distinct -f x {by} --top 25 --exact --counters 20kB --json log")
+    assert exactly(result, "count") == [-count for count, _ in counts]
+    assert result.column("group") == [list(group) if "s" in by else group for _, group in counts]
+    assert (result.report["groups"], result.report["exact"], result.err) == (len(groups), True, "")
+
+
 @pytest.mark.parametrize("ask", ["quantiles -f x -k 50", "heavy-hitters -f k -k 50 --top 50", "distinct -f k"])
 def test_a_pipe_is_enough_only_if_one_pass_is(rs, ask):
     def piped(options):
@@ -266,6 +278,21 @@ def test_a_file_that_changes_otherwise_gives_no_answer(rs, passes, ask, change):
     passes.append(change)
     result = rs(f"{ask} --exact --counters 20kB log")
     assert (result.code, result.out, "log" in result.err) == (1, "", True)
+
+
+@pytest.mark.parametrize("ask", ["quantiles -f x --by k -q count -k 200 --seed 0", "distinct -f x --by k"])
+def test_an_interrupted_run_still_tells_the_truth(rs, monkeypatch, ask):
+    fill, passes = Rereading._fill, itertools.count()
+
+    def interrupted(rereading, *arguments):
+        if next(passes):
+            rereading._listener.stop.set()
+        fill(rereading, *arguments)
+
+    monkeypatch.setattr(Rereading, "_fill", interrupted)
+    rows = rs(f"{ask} --exact --counters 20kB --json log").report["rows"]
+    assert {row["low"] <= len(GROUPS[row["group"]]) <= row["high"] for row in rows} == {True}
+    assert any(row["low"] < row["high"] for row in rows)
 
 
 @pytest.mark.parametrize("options", ["--state s", "--load s", "--every 5", "--skim", "--counters 0"])

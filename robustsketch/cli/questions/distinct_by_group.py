@@ -1,7 +1,7 @@
 """`distinct` from counters, for `--by` and `--exact`."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from robustsketch.cli.options.counting import CountingOptions
 from robustsketch.cli.questions.grouping import Grouping, group_row, labels
@@ -45,7 +45,7 @@ class DistinctByGroupQuestion(Question[DistinctByGroup]):
         return self.counting.counters or DEFAULT_BUDGET
 
     def exactness(self, output: Output) -> "_EveryKey | None":
-        return _EveryKey() if self.counting.exact else None
+        return _EveryKey(self.grouping.most(output)) if self.counting.exact else None
 
     def new_summary(self, schema: Schema, **sizing: Any) -> DistinctByGroup:
         grouped = len(self.grouping.keys)
@@ -69,7 +69,7 @@ class DistinctByGroupQuestion(Question[DistinctByGroup]):
         exact = all(count.exact for count in shown.values())
         columns = _COLUMNS[:1] if exact else _COLUMNS
         lines = [[*labels(group), *count[: len(columns)]] for group, count in shown.items()]
-        absent = summary.counters.table(width).floor
+        absent = 0 if summary.has_every_key else summary.counters.table(width).floor
         facts = {"moment": summary.shape["moment"], "exact": exact and not absent, "certain": True}
         table = Table([*context.schema.keys[:width], *columns], lines)
         report = Report(self.command, _COLUMNS, rows, [count.value for count in shown.values()], facts, table)
@@ -79,18 +79,20 @@ class DistinctByGroupQuestion(Question[DistinctByGroup]):
             cure = "give --counters more memory" + ("" if self.counting.exact else ", or read a file with --exact")
             context.note(f"warning: there are more keys than the counters hold; {cure}")
         if width:
-            self.grouping.finish(report, len(shown), len(known), absent or None, context)
+            self.grouping.finish(report, len(shown), len(known) + summary.groups_left_out, absent or None, context)
         return report
 
 
-class _EveryKey:
-    """The goal of --exact. Any key bears on a count of them, so there is nothing to focus on."""
+class _EveryKey(NamedTuple):
+    """The goal of --exact. Any key bears on a count of them, but only so many groups are shown."""
+
+    most: int
 
     def is_exact(self, summary: DistinctByGroup, schema: Schema) -> bool:
         return summary.has_every_key
 
-    def keys(self, summary: DistinctByGroup, schema: Schema, width: int) -> None:
-        return None
+    def keys(self, summary: DistinctByGroup, schema: Schema, width: int) -> list[Key]:
+        return [group for group, _ in largest(distinct_keys(summary).items(), self.most)]
 
     def spans(self, summary: DistinctByGroup, key: Key, field: int) -> list[tuple[float, float]]:
         return []

@@ -1,11 +1,12 @@
 """The distinct keys of each group, from a table that counts every pair of a group and a key."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, Self
 
 from robustsketch.errors import DataError, UsageError
 from robustsketch.summaries.coins import Coins
 from robustsketch.summaries.counters.counters import DEFAULT_BUDGET, Counters
+from robustsketch.summaries.counters.rereading import Slice
 from robustsketch.summaries.counters.table import Table
 from robustsketch.summaries.model import Model
 from robustsketch.summaries.sample.keys import Key
@@ -46,6 +47,7 @@ class DistinctByGroup(Model):
         super().__init__({"moment": moment, "fields": fields, "grouped": grouped}, (0, width))
         self.grouped, self.counters = grouped, Counters(DEFAULT_BUDGET, 0, [*[grouped] * bool(grouped), width])
         self._recounted: dict[Key, Held] | None = None
+        self.groups_left_out = 0
 
     def _absorb(self, columns: Sequence[Any]) -> None:
         self.counters.add(columns)
@@ -57,24 +59,33 @@ class DistinctByGroup(Model):
     def held(self) -> dict[Key, Held]:
         if self._recounted is not None:
             return self._recounted
-        return self._tally(self.counters.keyed[-1:], every_group=True)
-
-    def recount(self, slices: Iterable[Table]) -> None:
-        """From tables that have all the keys between them. Groups that there was no room for stay unknown."""
-        self._recounted = self._tally(slices, every_group=False)
-
-    def _tally(self, tables: Iterable[Table], every_group: bool) -> dict[Key, Held]:
         groups = self.counters.table(self.grouped)
         known = groups.keys_at(groups.reaching(0)) if self.grouped else [()]
-        tallies = {group: [0, 0, 0, 0] for group in known}
-        for table in tables:
-            codes = table.reaching(0)
-            for first in range(0, len(codes), _KEYS_AT_ONCE):
-                some = codes[first : first + _KEYS_AT_ONCE]
-                for key, code in zip(table.keys_at(some), some, strict=True):
-                    group, count = key[: self.grouped], int(table.weights[code])
-                    if tally := tallies.setdefault(group, [0, 0, 0, 0]) if every_group else tallies.get(group):
-                        tally[:] = tally[0] + 1, tally[1] + count, tally[2] + count * count, max(tally[3], count)
+        return self._tally(dict.fromkeys(known, Held()), self.counters.keyed[-1])
+
+    def recount(self, slices: Iterable[Slice], wanted: Callable[[], Iterable[Key]]) -> None:
+        """From tables that have all the keys between them.
+
+        If the groups are too many to keep, each has to lie in slices that follow each other, and only those that are
+        `wanted` outlast theirs.
+        """
+        held, unfinished, left_out = dict[Key, Held](), set[Key](), 0
+        for table in slices:
+            held = self._tally(held, table)
+            if self.counters.table(self.grouped).floor:
+                unfinished, self._recounted = table.unfinished(unfinished), held
+                kept = {group: held[group] for group in (*wanted(), *unfinished)}
+                # A recount that is interrupted must not pass for a whole one.
+                held, left_out, self._recounted = kept, left_out + len(held) - len(kept), None
+        self._recounted, self.groups_left_out = held, left_out
+
+    def _tally(self, earlier: dict[Key, Held], table: Table) -> dict[Key, Held]:
+        tallies, codes = {group: list(held) for group, held in earlier.items()}, table.reaching(0)
+        for first in range(0, len(codes), _KEYS_AT_ONCE):
+            some = codes[first : first + _KEYS_AT_ONCE]
+            for key, code in zip(table.keys_at(some), some, strict=True):
+                tally, count = tallies.setdefault(key[: self.grouped], [0, 0, 0, 0]), int(table.weights[code])
+                tally[:] = tally[0] + 1, tally[1] + count, tally[2] + count * count, max(tally[3], count)
         return {group: Held(*tally) for group, tally in tallies.items()}
 
     def merge(self, other: Self, coins: Coins) -> Self:

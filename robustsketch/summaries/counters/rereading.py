@@ -16,7 +16,7 @@ from robustsketch.summaries.switching.hashing import SECRET_BYTES, PackedKeys, k
 
 # Closed intervals of values.
 Spans = Sequence[tuple[float, float]]
-HASHES = 2**64
+HASHES, _HALF = 2**64, 32
 _MOST_STRANGERS = 1 << 16
 
 
@@ -73,27 +73,54 @@ def _edges(spans: Spans) -> list[float]:
 
 
 class Slice(Table):
-    """Counts the keys whose hashes lie from `start` up to `stop`. Where others would evict, it lowers `stop`."""
+    """Counts the keys whose hashes lie from `start` up to `stop`. Where others would evict, it lowers `stop`.
 
-    def __init__(self, fields: int, key_width: int, before: "Slice | None" = None) -> None:
+    With `grouped`, the upper half of a hash is that of so many first fields, so a group's keys are neighbours.
+    """
+
+    def __init__(self, fields: int, key_width: int, before: "Slice | None" = None, grouped: int = 0) -> None:
         super().__init__(fields, key_width)
         self._secret: bytes = before._secret if before is not None else os.urandom(SECRET_BYTES)
+        self._grouped, self._filled_up = grouped, False
         self.start: int = before.stop if before is not None else 0
-        # Hashes are spread evenly, so a slice as wide as the last will about fit.
-        self.stop: int = min(2 * before.stop - before.start, HASHES) if before is not None else HASHES
+        self.stop: int = HASHES
+        if before is not None and not grouped:
+            # Hashes are spread evenly, so a slice as wide as the last will about fit.
+            width = before.stop - before.start
+            self.stop = min(self.start + width + (0 if before._filled_up else width // 4 + 1), HASHES)
+
+    def _hashes(self, keys: PackedKeys) -> Hashes:
+        hashes = keyed_hashes(keys, self._secret)
+        if not self._grouped:
+            return hashes
+        data, lengths = np.frombuffer(keys.data, np.uint8), np.zeros_like(keys.starts)
+        for _ in range(self._grouped):
+            lengths += 4 + data[(keys.starts + lengths)[:, None] + np.arange(4)].view("<u4")[:, 0]
+        hashes >>= _HALF
+        hashes |= keyed_hashes(keys._replace(lengths=lengths), self._secret) << _HALF
+        return hashes
 
     def _within(self, hashes: Hashes) -> Ints:
         return np.flatnonzero((hashes >= np.uint64(self.start)) & (hashes <= np.uint64(self.stop - 1)))
 
     def _codes(self, keys: Texts) -> Packed:
-        rows = self._within(keyed_hashes(PackedKeys(*keys.in_place()), self._secret))
+        rows = self._within(self._hashes(PackedKeys(*keys.in_place())))
         codes = np.full(len(keys), -1, dtype=np.int32)
         codes[rows] = np.asarray(super()._codes(keys.only(array("q", rows.tobytes()))))
         return codes
 
     def _evict(self) -> bool:
-        if len(self) == 1:
+        hashes = self._hashes(PackedKeys.of(self.keys.in_order()))
+        distinct = np.unique(hashes)
+        if len(distinct) == 1:
             return False
-        self.stop -= (self.stop - self.start) // 4
-        self.keep(self._within(keyed_hashes(PackedKeys.of(self.keys.in_order()), self._secret)))
+        self.stop, self._filled_up = int(distinct[3 * len(distinct) // 4]), True
+        self.keep(self._within(hashes))
         return True
+
+    def unfinished(self, earlier: set[Key]) -> set[Key]:
+        """The groups that may have keys in the next slice too, given those that might have had some in this one."""
+        hashes, edge = self._hashes(PackedKeys.of(self.keys.in_order())), self.stop >> _HALF
+        codes = array("i", np.flatnonzero(hashes >> _HALF == edge).astype(np.int32).tobytes())
+        groups = {key[: self._grouped] for key in self.keys_at(codes)}
+        return groups | earlier if self.start >> _HALF == edge else groups

@@ -45,6 +45,12 @@ def listings(summary: KeySample, groups: Sizes, top: int | None) -> dict[Key, Li
     return {group: _listing(summary, group, whole, candidates[group], unknown, top) for group, whole in groups.items()}
 
 
+class _Share(NamedTuple):
+    low: Fraction | float
+    high: Fraction | float
+    certain: bool = True
+
+
 def _listing(
     summary: KeySample, group: Key, whole: Counted, candidates: Sizes, unknown: Counted | None, top: int | None
 ) -> Listing:
@@ -52,27 +58,35 @@ def _listing(
     listed = (
         dict(largest(candidates.items(), top))
         if top
-        else {key: candidates[key] for key, share in shares.items() if share[1] >= summary.threshold}
+        else {key: candidates[key] for key, share in shares.items() if share.high >= summary.threshold}
     )
-    light = summary.threshold - as_written(summary.sizing.epsilon)
-    complete = unknown is None or _share(summary, group, whole, None, unknown)[1] < summary.threshold
-    clean = all(shares[key][0] > light for key in listed if key in shares)
+    complete = unknown is None or _share(summary, group, whole, None, unknown).high < summary.threshold
+    clean = all(shares[key].low > _light(summary) for key in listed if key in shares)
     table = summary.table(summary.widths[1])
     unaided = unknown is None or (
         table is not None and (summary.weighted or table.floor < summary.threshold * whole.low)
     )
-    certain = whole.certain and all(count.certain for count in (listed if top else candidates).values())
+    certain = all(each.certain for each in (whole, *shares.values(), *(listed if top else candidates).values()))
     return Listing(listed, complete, clean, certain and bool(top or unaided))
 
 
-def _share(
-    summary: KeySample, group: Key, whole: Counted, key: Key | None, count: Counted
-) -> tuple[Fraction | float, Fraction | float]:
+def _light(summary: KeySample) -> Fraction:
+    return summary.threshold - as_written(summary.sizing.epsilon)
+
+
+def _share(summary: KeySample, group: Key, whole: Counted, key: Key | None, count: Counted) -> _Share:
     """The interval of a key's share of its group. None is a key that is not known of."""
-    lemma = summary.lemma
-    if summary.table(0) is not None or lemma.exact:
-        return share_interval(count, whole)
-    sampled = summary.groups(len(key)).size(key) if key else 0
-    return (
+    low, high = share_interval(count, whole)
+    settled = high < summary.threshold or (low >= summary.threshold and low > _light(summary)) or low == high
+    if summary.weighted or summary.lemma.exact or (settled and summary.table(0) is not None):
+        return _Share(low, high)
+    lemma, sampled = summary.lemma, summary.groups(len(key)).size(key) if key else 0
+    least, most = (
         lemma.share_within(sampled, summary.groups(len(group)).size(group)) if group else lemma.share_of_used(sampled)
     )
+    if summary.table(0) is None:
+        return _Share(least, most, certain=False)
+    # A ratio of two counts is looser than what the sample says of the ratio itself. It is asked only to decide.
+    if low <= most < summary.threshold:
+        return _Share(low, most, certain=False)
+    return _Share(least, high, certain=False) if low <= _light(summary) < least <= high else _Share(low, high)

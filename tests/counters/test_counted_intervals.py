@@ -22,7 +22,9 @@ from counters_support import (
 
 from robustsketch import Ball, Box, HalfSpace, HeavyHitters, Quantiles, RangeCounts, load, merge, save
 from robustsketch.queries import groups, heavy_hitters, quantiles, ranges, statistics
+from robustsketch.summaries.coins import Coins
 from robustsketch.summaries.counters.partitions import canonical
+from robustsketch.summaries.sample.keyed import KeySample
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*seed")
 N, SIZE = 6000, 1500
@@ -248,6 +250,22 @@ def test_named_ranges_are_exact_in_any_dimension_and_others_hold(budget):
     for shape, inside in truths:
         assert (named.count(shape).low, named.count(shape).high) == (inside.sum(), inside.sum())
         assert later.count(shape).low < inside.sum() < later.count(shape).high
+
+
+def test_keys_in_groups_are_told_apart_as_well_as_by_the_sample_alone():
+    random, summary = np.random.default_rng(2), KeySample(threshold=0.5, fields=1, grouped=1, size=9000)
+    summary.use(Coins(0))
+    columns = [random.choice([b"g", b"h"], 40_000), random.choice([b"a", b"b", b"c"], 40_000, p=[0.6, 0.3, 0.1])]
+    summary.add([column.astype(object) for column in columns])
+
+    def listings():
+        for percent in range(1, 100):
+            summary.threshold = Fraction(percent, 100)
+            yield heavy_hitters.listings(summary, groups.sizes(summary, 1), None)[b"g",]
+
+    alone = list(listings())
+    summary.count_within(10**6)  # too late to have counted anything
+    assert [(set(each.keys), *each[1:]) for each in listings()] == [(set(each.keys), *each[1:]) for each in alone]
 
 
 def test_a_range_with_an_infinite_end_is_saved(tmp_path):

@@ -63,6 +63,8 @@ def test_filling_joining_and_sorting_buckets(seed):
         count, row = counts.fill_buckets(buckets, index, 0, cut, GROUPS, values, codes, weights, len(values) // 3)
         steps = [count, row, buckets[: count * plain.BUCKET]]
         count = counts.index_buckets(buckets, array("i", [0] * (room + 1)), count, (shift + 3, gaps, seed))
+        steps += [count, buckets[: count * plain.BUCKET]]
+        count = counts.regroup_buckets(buckets, count, exact("q", [4, -1, 0, 3, 1]))
         steps += [count, buckets[: count * plain.BUCKET], starts := counts.arrange_buckets(buckets, count, GROUPS)]
         return steps + [counts.sorted_buckets(buckets, start, stop) for start, stop in pairwise(starts)]
 
@@ -126,6 +128,8 @@ CUT, FROZEN = (0, False, 0), memoryview(bytes(8 * 28)).cast("d")
         ("arrange_buckets", [floats(1, 1, 1, -1), 1, 1]),
         ("arrange_buckets", [floats(1, 1, 1, 0), 2, 1]),
         ("arrange_buckets", [floats(), 0, -1]),
+        ("regroup_buckets", [floats(1, 1, 1, 1), 1, array("q", [0])]),
+        ("regroup_buckets", [floats(1, 1, 1, 0), 2, array("q", [0])]),
         ("sorted_buckets", [floats(1, 1, 1, 0), 0, 2]),
         ("sorted_buckets", [floats(1, 1, 1, 0), 1, 0]),
         ("sorted_buckets", [floats(1, 1, 1, 0), -1, 0]),

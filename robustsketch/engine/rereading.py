@@ -69,10 +69,10 @@ class Rereading:
 
     def _focus(self, goal: Exactness, counters: Counters, width: int) -> None:
         summary, fields = self._filled.state.summary, range(len(counters.whole.buckets))
-        known = counters.table(width).picked_from or len(counters.table(width))
+        known, floor = counters.table(width).picked_from or len(counters.table(width)), counters.table(width).floor
         keys = goal.keys(summary, self._schema, width) if width else [()]
         if keys is None:
-            keys, known = self._search(goal, counters, width)
+            (keys, known), floor = self._search(goal, counters, width), 0.0
         focus = Focus(width, keys, [[goal.spans(summary, key, field) for key in keys] for field in fields])
         focus.picked_from = known
         for partition in goal.partitions(summary):
@@ -80,6 +80,7 @@ class Rereading:
         self._empty(counters, width)
         self._fill(counters, focus)
         focus.finish()
+        focus.floor = floor  # keys so small bear on no answer, but were not among those that it was picked from
         counters.put(focus)
 
     def _search(self, goal: Exactness, counters: Counters, width: int) -> tuple[list[Key], int]:

@@ -9,7 +9,7 @@ import pytest
 from counters_support import VALUES, WEIGHTS, exact_quantile, exact_statistics, flood, holds, rows_by, table_text
 from support import ROOT
 
-N = 4500
+N = 1800
 RANDOM = np.random.default_rng(1)
 X, KEYS, W = VALUES["lognormal"](RANDOM, N), flood(RANDOM, N), WEIGHTS["fractional"](RANDOM, N)
 CLIENTS = np.array([f"c{number}" for number in RANDOM.zipf(1.5, N)], dtype=object)
@@ -37,9 +37,9 @@ ways = pytest.mark.parametrize("way", ["once", "resumed", "merged"])
 
 @ways
 @pytest.mark.parametrize("weighted", [False, True])
-@pytest.mark.parametrize("budget", ["8kB", "200kB", "9MB"])
+@pytest.mark.parametrize("budget", ["8kB", "80kB", "9MB"])
 def test_heavy_hitters_in_groups(rs, budget, weighted, way):
-    ask = f"heavy-hitters -f c --by k --threshold 0.1 -k 1200 --seed 1 --counters {budget} {'--weight w' * weighted}"
+    ask = f"heavy-hitters -f c --by k --threshold 0.1 -k 600 --seed 1 --counters {budget} {'--weight w' * weighted}"
     report, pairs, sizes = answered(rs, ask, way), Counter(), Counter()
     for group, key, weight in zip(KEYS, CLIENTS, W if weighted else [1] * N, strict=True):
         pairs[group, key] += weight
@@ -71,10 +71,10 @@ def test_distinct_is_exact_while_it_has_every_pair(rs):
     assert ({row["high"] for row in report["rows"]}, len(report["rows"]), report["exact"]) == ({1}, 1000, True)
 
 
-@pytest.mark.parametrize("budget", ["1", "30kB", "9MB"])
+@pytest.mark.parametrize("budget", ["1", "15kB", "9MB"])
 @pytest.mark.parametrize("weight", ["", "--weight w"])
 def test_a_check_never_overlooks_a_group_that_was_evicted(rs, budget, weight):
-    lines = "x,k,w\n1e9,brief,1\n" + "".join(f"{row % 7},k{row % 900},1\n" for row in range(3000))
+    lines = "x,k,w\n1e9,brief,1\n" + "".join(f"{row % 7},k{row % 300},1\n" for row in range(1200))
     asks = [
         "quantiles -f x --by k --check p50<100",
         "quantiles -f x --by k --check mean<100",

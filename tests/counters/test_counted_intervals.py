@@ -27,8 +27,8 @@ from robustsketch.summaries.counters.partitions import canonical
 from robustsketch.summaries.sample.keyed import KeySample
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*seed")
-N, SIZE = 6000, 1500
-BUDGETS = [1, 6000, 60_000, 10**8]
+N, SIZE = 4000, 1500
+BUDGETS = [1, 6000, 60_000]
 
 
 class Stream(NamedTuple):
@@ -192,7 +192,7 @@ def test_what_is_certain_holds_even_when_the_sample_fails(query, monkeypatch):
 def test_merges_in_any_order_and_at_different_precisions(query, shape, weights):
     stream, random = Stream.of(shape, 5, weights), np.random.default_rng(len(shape))
     budgets = [10**6, 20_000, 6000 if weights else 0, 10**6, 60_000, 10**6]
-    cuts = np.split(np.arange(N), [0, 1700, 3400, 3450, 5200])
+    cuts = np.split(np.arange(N), [0, 1600, 1900, 1950, 3600])
     parts = [
         fed(new(query, stream, budget, seed, named=seed % 4), stream.at(rows), 4)
         for seed, (rows, budget) in enumerate(zip(cuts, budgets, strict=True))

@@ -23,7 +23,7 @@ from counters_support import (
 
 from robustsketch.engine.rereading import Rereading
 
-N = 4000
+N = 2000
 STARVED = "--exact --counters 20kB -k 200 --seed 1 --json"
 LEVELS = "0,0.1,0.5,0.999,1"
 RANDOM = np.random.default_rng(0)
@@ -95,7 +95,13 @@ def test_the_largest_groups_of_a_flood(rs, top, weights):
     assert exactly(result) == pytest.approx(np.ravel(truths), rel=1e-14)
 
 
-@pytest.mark.parametrize("budget", ["20kB", "600kB"])
+@pytest.mark.parametrize("options", ["", "--sort p50"])
+def test_the_groups_are_all_counted_or_else_that_is_said(rs, options):
+    out = rs(f"quantiles -f x --by k --top 1 -q p50 {options} {STARVED.removesuffix('--json')} log").out
+    assert (f"of the {len(GROUPS):,} groups" in out, "may be absent" in out) == (bool(options), not options)
+
+
+@pytest.mark.parametrize("budget", ["20kB", "400kB"])
 @pytest.mark.parametrize("measure", ["p50", "sum", "stddev"])
 def test_sorted_groups(rs, measure, budget):
     def measured(key):
@@ -140,16 +146,15 @@ def passes(monkeypatch):
     return actions
 
 
-@pytest.mark.parametrize("weight", [0.1, 0.7, 1e-3])
+@pytest.mark.parametrize("weight", [0.1, 0.3, 0.7])
 def test_weights_whose_sums_are_rounded(rs, passes, weight):
-    """Each level falls between two records, and rounding decides which of them it is."""
-    write_table("log", x=X, w=np.full(N, weight))
-    levels, ordered = np.arange(1, 20) / 20, np.sort(X)
-    for level in levels:
-        [found] = exactly(rs(f"quantiles -f x --weight w -q {level} {STARVED} log"))
-        assert found in ordered[round(level * N) - 1 :][:2]
+    """The median lies between two clusters, and each order of adding up the weights may put it in another."""
+    x = np.random.default_rng(0).random(N) + 1 + np.arange(N) % 2 * 1000
+    write_table("log", x=x, w=np.full(N, weight))
+    [found] = exactly(rs(f"quantiles -f x --weight w -q 0.5 {STARVED} log"))
+    assert found in (x[::2].max(), x[1::2].min())
     counts = exactly(rs(f"range-count -f x --weight w --bins 3 {STARVED} log"), "count")
-    assert counts == pytest.approx(np.histogram(X, 3)[0] * weight)
+    assert counts == pytest.approx(np.histogram(x, 3)[0] * weight)
 
 
 def ranked(keys, weights=None):

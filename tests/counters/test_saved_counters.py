@@ -1,6 +1,5 @@
 """States of version 2 with counters. Each was made once, by its command and options, from the first 240 records."""
 
-import math
 import shutil
 from collections import Counter
 from fractions import Fraction
@@ -35,7 +34,11 @@ def measured(keys=None, weights=None):
 
 
 def in_range(row, used):
-    inside = {"0:9,1:": (X >= 0) & (X <= 9) & (Y >= 1), "ball 0,0,7": X**2 + Y**2 <= 49, "halfspace 1,-2,3": X - 2 * Y <= 3}
+    inside = {
+        "0:9,1:": (X >= 0) & (X <= 9) & (Y >= 1),
+        "ball 0,0,7": X**2 + Y**2 <= 49,
+        "halfspace 1,-2,3": X - 2 * Y <= 3,
+    }
     return np.sum(used & inside[row["range"]] & (row["group"] == K))
 
 
@@ -72,7 +75,7 @@ def test_counters_open_and_go_on(rs, name):
         claims = [(row["low"], truth(row, used), row["high"]) for row in rows]
         assert [claim for claim in claims if claim[1] is not None and not holds(*claim, 1e-12)] == []
         assert all(row["low"] == row["high"] is not None for row in rows) == (name != "flooded")
-        assert all(math.isfinite(row["high"]) for row in rows)
+        assert [claim for claim in claims if None in claim and claim[1] is not None] == []
 
 
 def test_the_largest_records_open_and_go_on(rs):

@@ -127,7 +127,8 @@ class CountedQuestion(SampledQuestion[Kept]):
             report.footer.append(f"Each record counts as its {weight_label(context.schema)}.")
         if width := self.width_of_groups(summary):
             unknown, table = unknown_group(summary, width), summary.table(width)
-            at_most = None if unknown is None else table.floor if table is not None and certain else unknown.high
+            floor = table.floor if table is not None else 0
+            at_most = floor or None if unknown is None or (floor and certain) else unknown.high
             report.exact &= unknown is None
             self.grouping.finish(
                 report, len(groups), group_count(summary, width) if summary.seen else 0, at_most, context

@@ -66,7 +66,8 @@ def _listing(
     unaided = unknown is None or (
         table is not None and (summary.weighted or table.floor < summary.threshold * whole.low)
     )
-    certain = all(each.certain for each in (whole, *shares.values(), *(listed if top else candidates).values()))
+    certain = all(count.certain for count in (whole, *(listed if top else candidates).values()))
+    certain &= all(share.certain for share in shares.values())
     return Listing(listed, complete, clean, certain and bool(top or unaided))
 
 

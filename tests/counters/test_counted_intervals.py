@@ -163,10 +163,22 @@ def test_intervals_hold_and_are_within_those_of_the_sample_alone(query, shape):
 
 
 @pytest.mark.parametrize("query", CLAIMS)
-def test_with_room_for_every_value_all_is_exact(query):
+def test_where_each_bucket_has_one_value_all_is_exact(query):
     stream = Stream.of("lognormal", 2)
+    stream = stream._replace(values=stream.values.round() % 256)
     found = answers(query, fed(new(query, stream, "64MB"), stream), stream)
     assert (misses(found), {answer.exact for answer, _ in found.values()}) == ({}, {True})
+
+
+def test_with_room_intervals_are_narrow_in_the_tails_and_in_small_groups():
+    random, sketch = np.random.default_rng(2), Quantiles(grouped=True, size=SIZE, seed=0)
+    values, keys = random.lognormal(3, 2, 150_000), random.zipf(1.5, 150_000) % 500
+    sketch.update(values, keys)
+    for group, bits in [(None, 10), (1, 7), (2, 7), (40, 7)]:
+        for level in [*LEVELS, Fraction("0.99999")]:
+            found = sketch.quantile(level, group=group)
+            truth = exact_quantile(values if group is None else values[keys == group], level)
+            assert found.low <= truth <= found.high < found.low * (1 + 2**-bits)
 
 
 @pytest.mark.parametrize(("query", "shape", "weights"), [case for kind in WEIGHTS for case in cases(kind)])

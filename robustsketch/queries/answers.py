@@ -66,7 +66,8 @@ def counted(summary: SampleSummary, low: float, high: float, sampled: Callable[[
     if low == high:
         return Counted(int(low), int(low), int(low))
     value, least, most, certain = intersection(int(low), int(high), Answer(*from_sample(summary, sampled())))
-    return Counted(value or 0, least or 0, most or 0, certain)
+    # A sample that narrows nothing has too few such records to scale up.
+    return Counted((least if certain and low else value) or 0, least or 0, most or 0, certain)
 
 
 def share_interval(count: Counted, whole: Counted) -> tuple[Fraction, Fraction]:

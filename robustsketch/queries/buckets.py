@@ -12,11 +12,10 @@ def at_rank(run: Run, rank: float, weighted: bool) -> tuple[float, float]:
     """Where the first value lies that has so much weight at or below it."""
     if rank >= run.weight:  # the last buckets may be too light to show in the totals
         return run.mosts[-1], run.mosts[-1]
+    if rank <= (not weighted):
+        return run.leasts[0], run.leasts[0]
     place = bisect_left(run.totals, rank)
-    least, most = run.leasts[place], run.mosts[place]
-    if rank <= run.before(place) + (not weighted):
-        return least, least
-    return (most, most) if rank >= run.totals[place] and not weighted else (least, most)
+    return run.leasts[place], run.mosts[place]
 
 
 def quantile_ends(run: Run, missed: float, level: Fraction, weighted: bool, interpolate: bool) -> tuple[End, End]:

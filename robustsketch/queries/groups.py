@@ -1,8 +1,10 @@
 """Which groups or keys there are, and how large."""
 
 import heapq
+import math
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable
 
 from robustsketch.queries.answers import Counted, counted, from_sample
 from robustsketch.summaries.counters.table import Entry, Table
@@ -41,6 +43,39 @@ def sizes(summary: SampleSummary, width: int, most: int | None = None, at_least:
     if _may_lack_groups(table) and table.floor >= at_least and not summary.weighted:
         found |= {key: size(summary, key) for key, _ in _sampled(summary, width, most, at_least) if key not in found}
     return dict(largest(found.items(), most))
+
+
+def sizes_within(summary: SampleSummary, width: int, least: dict[Key, float], most: int | None) -> dict[Key, Sizes]:
+    """For each of some groups, its keys of that width which may reach its `least`, or be among its `most` largest."""
+    table, outer = summary.table(width), len(next(iter(least), ()))
+    lowest = min(least.values(), default=0)
+    found: dict[Key, dict[Key, float]] = {group: {} for group in least}
+
+    def consider(key: Key, count: float) -> None:
+        # Keys are ranked by what was counted, with some to spare since the rest may reorder them.
+        (keys := found[key[:outer]])[key] = count
+        if most and len(keys) > 4 * most + 64:
+            found[key[:outer]] = dict(heapq.nsmallest(2 * most, keys.items(), key=lambda pair: (-pair[1], pair[0])))
+
+    if table is not None:
+        for code, key in table.keyed(table.reaching(lowest)):
+            if table.weights[code] + table.missed[code] >= least.get(key[:outer], math.inf):
+                consider(key, table.weights[code])
+    # The sample is asked about a group only if a key that the table lacks could matter there.
+    floor = math.inf if table is None else table.floor
+    lacking = {group for group, keys in found.items() if max(least[group], _last_of(keys.values(), most)) <= floor}
+    wanted = {group: set(keys) for group, keys in found.items()}
+    if table is None or (lacking and _may_lack_groups(table) and not summary.weighted):
+        taken = Counter[Key]()
+        for key, _ in _sampled(summary, width, None, lowest):
+            if (group := key[:outer]) in lacking and taken[group] < (most or math.inf):
+                wanted[group].add(key)
+                taken[group] += 1
+    return {group: dict(largest(((key, size(summary, key)) for key in keys), most)) for group, keys in wanted.items()}
+
+
+def _last_of(counts: Collection[float], most: int | None) -> float:
+    return heapq.nlargest(most, counts)[-1] if most and len(counts) >= most else 0
 
 
 def known_groups(summary: SampleSummary, width: int) -> list[Key]:

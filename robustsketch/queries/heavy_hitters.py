@@ -1,6 +1,5 @@
 """The keys that make up a large share of the stream."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
@@ -8,7 +7,7 @@ from typing import NamedTuple
 from robustsketch.bounds.lemma import Count, as_written
 from robustsketch.errors import UsageError
 from robustsketch.queries.answers import Counted, share_interval
-from robustsketch.queries.groups import Sizes, largest, sizes, unknown_group
+from robustsketch.queries.groups import Sizes, largest, sizes, sizes_within, unknown_group
 from robustsketch.summaries.sample.keyed import KeySample
 from robustsketch.summaries.sample.keys import Key
 
@@ -37,10 +36,13 @@ def listings(summary: KeySample, groups: Sizes, top: int | None) -> dict[Key, Li
     """For each group, its `top` keys, or else those whose share of it may reach the threshold."""
     if top is not None and top < 1:
         raise UsageError(f"top must be 1 or more, not {top}")
-    least = 0 if top else min((float(summary.threshold) * whole.low for whole in groups.values()), default=0)
-    candidates: dict[Key, Sizes] = defaultdict(dict)
-    for key, count in sizes(summary, summary.widths[1], None if summary.grouped else top, least * (1 - 1e-9)).items():
-        candidates[key[: summary.grouped]][key] = count
+    share = 0 if top else float(summary.threshold) * (1 - 1e-9)
+    least = {group: share * whole.low for group, whole in groups.items()}
+    candidates = (
+        sizes_within(summary, summary.widths[1], least, top)
+        if summary.grouped
+        else {group: sizes(summary, summary.widths[1], top, least[group]) for group in groups}
+    )
     unknown = unknown_group(summary, summary.widths[1])
     return {group: _listing(summary, group, whole, candidates[group], unknown, top) for group, whole in groups.items()}
 

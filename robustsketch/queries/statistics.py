@@ -34,9 +34,7 @@ def statistic(summary: NumericSample, name: str, field: int, group: Key) -> Answ
     if name == "count":
         return Answer(*count)
     moments = max(known, key=lambda each: each.weight)
-    weight = moments.weight
-    mean = moments.sum / weight if weight else None
-    deviation = math.sqrt(moments.spread / (weight - 1)) if weight > 1 else None
+    weight, mean, deviation = moments.weight, moments.mean, moments.deviation
     if name == "stddev" and _has_vanished(summary, moments, field, group):
         deviation = None
     if weight == count.high:

@@ -20,7 +20,8 @@ from robustsketch.cli.questions.sampled import margin
 from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
 from robustsketch.queries import quantiles
-from robustsketch.queries.answers import Answer
+from robustsketch.queries.answers import Answer, End
+from robustsketch.queries.counted_groups import Ends
 from robustsketch.queries.groups import Sizes, known_groups, unknown_group
 from robustsketch.queries.sampled_groups import quantiles_by_group
 from robustsketch.reading.request import Request
@@ -76,6 +77,9 @@ class QuantilesQuestion(CountedQuestion[QuantileSample]):
     def measure(self, summary: QuantileSample, schema: Schema, group: Key) -> Answer:
         return self._sort[1].of(summary, _fields(self._sort[0], schema, "--sort")[0], group)
 
+    def measures_by_group(self, summary: QuantileSample, schema: Schema) -> Ends:
+        return self._sort[1].by_group(summary, _fields(self._sort[0], schema, "--sort")[0])
+
     def intervals(self, summary: QuantileSample, check: Check, schema: Schema) -> Iterable[Intervals]:
         measure = parse_measure(check.measure, self.interpolate)
         if not summary.seen and measure.title == "count":
@@ -86,15 +90,17 @@ class QuantilesQuestion(CountedQuestion[QuantileSample]):
                 places, lows, highs = quantiles_by_group(summary, measure.level, field, self.interpolate)
                 yield Intervals(what, lows, highs, unit, places, summary.groups(summary.grouped).key_at)
             else:
-                groups = known_groups(summary, summary.grouped)
-                answers = (measure.of(summary, field, group) for group in groups)
-                kept = {
-                    n: each
-                    for n, each in enumerate(answers)
-                    if each.value is not None or not each.exact or measure.is_defined(summary, field, groups[n])
-                }
-                lows, highs = [each.low for each in kept.values()], [each.high for each in kept.values()]
-                yield Intervals(what, lows, highs, unit, list(kept) if summary.grouped else (), groups.__getitem__)
+                groups, ends = known_groups(summary, summary.grouped), dict[int, tuple[End, End]]()
+                settled = check.settled(measure.by_group(summary, field), unit)
+                for number, group in enumerate(groups):
+                    if group in settled:
+                        ends[number] = settled[group]
+                        continue
+                    answer = measure.of(summary, field, group)
+                    if answer.value is not None or not answer.exact or measure.is_defined(summary, field, group):
+                        ends[number] = answer.low, answer.high
+                lows, highs = [low for low, _ in ends.values()], [high for _, high in ends.values()]
+                yield Intervals(what, lows, highs, unit, list(ends) if summary.grouped else (), groups.__getitem__)
             if summary.grouped and unknown_group(summary, summary.grouped):
                 # No key is empty, so this is one that nothing is known of.
                 _, low, high, _ = measure.of(summary, field, (b"",) * summary.grouped)

@@ -16,8 +16,9 @@ from robustsketch.cli.questions.question import Context
 from robustsketch.cli.questions.sampled import margin
 from robustsketch.cli.run import run
 from robustsketch.errors import UsageError
-from robustsketch.queries import ranges
+from robustsketch.queries import counted_groups, ranges
 from robustsketch.queries.answers import Answer, Counted, share, share_interval
+from robustsketch.queries.counted_groups import Ends
 from robustsketch.queries.groups import Sizes, known_groups, size, unknown_group
 from robustsketch.queries.ranges import check_bins
 from robustsketch.queries.sampled_groups import counts_by_group
@@ -113,6 +114,9 @@ class RangeCountQuestion(CountedQuestion[RangeSample]):
             float(high),
             count.certain and of.certain,
         )
+
+    def measures_by_group(self, summary: RangeSample, schema: Schema) -> Ends:
+        return counted_groups.counts(summary, canonical(self.shapes[0][1]), as_share=self.grouping.sort != "count")
 
     def intervals(self, summary: RangeSample, check: Check, schema: Schema) -> Iterable[Intervals]:
         partitions, width, unit = self.partitions(summary), summary.grouped * bool(summary.seen), schema.weight_unit

@@ -96,6 +96,11 @@ class Check:
             for low, high in zip(intervals.lows, intervals.highs, strict=True)
         ]
 
+    def settled(self, ends: dict[Key, tuple[float, float]], unit: str | None) -> dict[Key, tuple[float, float]]:
+        """Those of the intervals that decide it, one way or the other."""
+        compare, limit = _SIGNS[self.sign], self._limit_in(unit)
+        return {key: pair for key, pair in ends.items() if compare(pair[0], limit) == compare(pair[1], limit)}
+
     def failing(self, answers: Iterable[Intervals]) -> Iterator[Key]:
         """The groups for which it is not known to hold."""
         for each in answers:

@@ -1,5 +1,6 @@
 """What the commands that keep counters beside their sample have in common."""
 
+import heapq
 import math
 from abc import abstractmethod
 from collections.abc import Iterable
@@ -13,7 +14,8 @@ from robustsketch.cli.questions.question import Context
 from robustsketch.cli.questions.sampled import Kept, SampledQuestion
 from robustsketch.errors import UsageError
 from robustsketch.queries.answers import Answer, Counted
-from robustsketch.queries.groups import Sizes, group_count, size, sizes, unknown_group
+from robustsketch.queries.counted_groups import Ends
+from robustsketch.queries.groups import Sizes, group_count, known_groups, largest, size, sizes, unknown_group
 from robustsketch.reading.schema import Schema
 from robustsketch.reports import Output
 from robustsketch.reports.report import Report
@@ -62,6 +64,10 @@ class CountedQuestion(SampledQuestion[Kept]):
         """What --sort goes by."""
         raise NotImplementedError
 
+    def measures_by_group(self, summary: Kept, schema: Schema) -> Ends:
+        """Intervals of that which are quick to get, for some of the groups."""
+        return {}
+
     def spans(self, summary: Kept, key: Key, field: int) -> list[tuple[float, float]]:
         return []
 
@@ -83,7 +89,7 @@ class CountedQuestion(SampledQuestion[Kept]):
     def _may_be_shown(self, summary: Kept, schema: Schema, width: int, most: int) -> list[Key]:
         if not self.grouping.sort:
             return list(sizes(summary, width, most))
-        measured = self._measured(summary, schema, sizes(summary, width))
+        measured = self._measured(summary, schema, self._contenders(summary, schema, width, most))
         lows = sorted(
             (answer.low for answer in measured.values() if answer.low is not None and answer.certain), reverse=True
         )
@@ -95,6 +101,14 @@ class CountedQuestion(SampledQuestion[Kept]):
             if not answer.exact and (not answer.certain or answer.high is None or answer.high >= least)
         )
         return [*exact[:most], *still_open]
+
+    def _contenders(self, summary: Kept, schema: Schema, width: int, most: int) -> Sizes:
+        """The groups, but for those that --sort is sure to put behind `most` others."""
+        if len(ends := self.measures_by_group(summary, schema)) <= most:
+            return sizes(summary, width)
+        least = heapq.nlargest(most, (low for low, _ in ends.values()))[-1]
+        groups = (key for key in known_groups(summary, width) if key not in ends or ends[key][1] >= least)
+        return dict(largest(((key, size(summary, key)) for key in groups), None))
 
     def _measured(self, summary: Kept, schema: Schema, groups: Iterable[Key]) -> dict[Key, Answer]:
         """The largest first, and last those that have no value."""
@@ -108,7 +122,7 @@ class CountedQuestion(SampledQuestion[Kept]):
             return {(): size(summary, ())} if summary.seen else {}
         if not self.grouping.sort:
             return sizes(summary, width, most)
-        known = sizes(summary, width)
+        known = self._contenders(summary, schema, width, most)
         return {group: known[group] for group in list(self._measured(summary, schema, known))[:most]}
 
     def width_of_groups(self, summary: Kept) -> int:

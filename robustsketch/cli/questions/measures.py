@@ -7,8 +7,9 @@ from typing import ClassVar
 
 from robustsketch.cli.options.values import exact_share
 from robustsketch.errors import UsageError
-from robustsketch.queries import quantiles
+from robustsketch.queries import counted_groups, quantiles
 from robustsketch.queries.answers import Answer
+from robustsketch.queries.counted_groups import Ends
 from robustsketch.queries.statistics import STATISTICS, statistic
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.cells import plain, rounded_share, tidy
@@ -30,6 +31,10 @@ class Measure(ABC):
 
     @abstractmethod
     def _cells(self, value: float | None) -> Row: ...
+
+    def by_group(self, summary: NumericSample, field: int) -> Ends:
+        """Intervals that are quick to get, and perhaps wider, for some of the groups."""
+        return {}
 
     def row(self, answer: Answer, unit: str | None) -> Row:
         return {**self._cells(answer.value), "low": answer.low, "high": answer.high, **({"unit": unit} if unit else {})}
@@ -62,6 +67,9 @@ class Level(Measure):
 
     def _cells(self, value: float | None) -> Row:
         return {"q": self._q, "value": value}
+
+    def by_group(self, summary: NumericSample, field: int) -> Ends:
+        return counted_groups.quantiles(summary, self.level, field, self._interpolate)
 
     def spans(self, summary: NumericSample, field: int, group: Key) -> list[tuple[float, float]]:
         return [quantiles.open_span(summary, self.level, field, group, self._interpolate)]
@@ -100,6 +108,9 @@ class Aggregate(Measure):
 
     def _cells(self, value: float | None) -> Row:
         return {"statistic": self.title, "value": value}
+
+    def by_group(self, summary: NumericSample, field: int) -> Ends:
+        return counted_groups.statistics(summary, self.title, field)
 
     def unit(self, schema: Schema, field: int) -> str | None:
         return schema.weight_unit if self.title == "count" else schema.unit(field)

@@ -9,6 +9,7 @@ from robustsketch.bounds.intervals import achieved_epsilon
 from robustsketch.cli.options.sampling import SamplingOptions
 from robustsketch.cli.questions.promises import UNLESS_SEED_IS_KNOWN, chance
 from robustsketch.cli.questions.question import Context, Question, require_same
+from robustsketch.errors import DataError
 from robustsketch.reading.request import Request
 from robustsketch.reading.schema import Schema
 from robustsketch.reports.report import Report
@@ -65,6 +66,8 @@ class SampledQuestion(Question[Kept]):
 
     def adapt(self, saved: Summary, schema: Schema, columns: list[int]) -> Kept:
         assert isinstance(saved, SampleSummary)
+        if saved.weighted and not self.counters:
+            raise DataError(f"it was made with --weight, and {self.command} takes no weights")
         summary = self.new_summary(schema, **self.sizing)
         if saved.seen:
             summary.borrow(saved, columns)

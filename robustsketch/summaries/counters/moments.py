@@ -1,5 +1,6 @@
 """Sums that keep their rounding errors, so that 1e17 + 1 - 1e17 is 1, and a deviation far from zero is right."""
 
+import math
 from array import array
 from typing import NamedTuple
 
@@ -36,6 +37,14 @@ class Moments(NamedTuple):
             if self.weight
             else 0.0
         )
+
+    @property
+    def mean(self) -> float | None:
+        return self.sum / self.weight if self.weight else None
+
+    @property
+    def deviation(self) -> float | None:
+        return math.sqrt(self.spread / (self.weight - 1)) if self.weight > 1 else None
 
 
 FLOATS = len(Moments._fields)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from robustsketch.arrays import Array, np
 from robustsketch.summaries.counters.buckets import saved_table
+from robustsketch.summaries.counters.moments import FLOATS
 from robustsketch.summaries.counters.partitions import Grid, described, shape_from
 from robustsketch.summaries.counters.table import Table
 from robustsketch.summaries.sample.keys import as_objects
@@ -38,6 +39,9 @@ def restore_table(table: Table, settings: Settings, arrays: Iterator[Array]) -> 
         require(len(column) == size * width == len(table.keys) * width, "an array of the counters has the wrong size")
     weights = np.concatenate([[table.floor], table.weights, table.missed, *table.cells.values()])
     require(((weights >= 0) & (weights < 1e300)).all(), "a count is impossible")
+    for moments in table.moments:
+        summed = np.asarray(moments)[::FLOATS]
+        require(((summed >= 0) & (summed <= np.asarray(table.weights) * (1 + 1e-6))).all(), "a count is impossible")
     if table.key_width > 1:
         require(all(len(key) == table.key_width for key in table.keys_at(table.reaching(0))), "a key is amiss")
     for buckets, bits in zip(table.buckets, settings["bits"], strict=True):

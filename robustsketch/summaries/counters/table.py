@@ -5,6 +5,7 @@ that is absent has at most the table's *floor*. When the table is full, its ligh
 """
 
 import heapq
+import math
 from array import array
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -180,7 +181,8 @@ class Table:
     def _evict(self) -> bool:
         most = np.array(self.weights) + np.array(self.missed)
         order, half = np.argsort(most, kind="stable"), (len(most) + 1) // 2
-        self.floor = max(self.floor, float(most[order[half - 1]]))
+        # A floor of 0 says that no key is absent, and keys can weigh nothing.
+        self.floor = max(self.floor, float(most[order[half - 1]]), math.ulp(0))
         self.keep(np.sort(order[half:]))
         return True
 

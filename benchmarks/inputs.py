@@ -22,10 +22,8 @@ RECORDS = {
 AGENT = "Mozilla/5.0 (X11; Linux x86_64) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/125.0 Safari/537.36"
 
 
-def latencies(name, random, count):
+def latencies(random, count):
     """In thousandths of a millisecond, so that they can be counted exactly."""
-    if name == "narrow.csv":  # all within 0.01% of each other
-        return random.integers(10_000_000, 10_001_000, count)
     return np.rint(random.lognormal(3, 1, count) * 1000).astype(np.int64)
 
 
@@ -58,6 +56,8 @@ def write_piece(name, file, random, thousandths, first):
         pl.DataFrame({"ms": thousandths / 1000}).write_csv(file, include_header=False, float_precision=3)
         return []
     rows = requests(random, thousandths, 100_000 if name == "paths.csv" else 50_000)
+    if name == "narrow.csv":  # all within 0.01% of each other
+        rows = rows.with_columns(ms=np.round(10_000 + random.random(len(rows)), 8))
     if name.endswith(".csv"):
         rows.write_csv(file, include_header=first)
     elif name == "events.jsonl":
@@ -75,7 +75,7 @@ def make(path, count):
     tally, hosts = np.zeros(1, dtype=np.int64), Counter()
     with path.open("wb") as file:
         for first in range(0, count, PIECE):
-            thousandths = latencies(path.name, random, min(PIECE, count - first))
+            thousandths = latencies(random, min(PIECE, count - first))
             hosts.update(write_piece(path.name, file, random, thousandths, first == 0))
             piece = np.bincount(thousandths, minlength=len(tally))
             piece[: len(tally)] += tally

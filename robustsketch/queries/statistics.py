@@ -37,7 +37,7 @@ def statistic(summary: NumericSample, name: str, field: int, group: Key) -> Answ
     weight, mean, deviation = moments.weight, moments.mean, moments.deviation
     if name == "stddev" and _has_vanished(summary, moments, field, group):
         deviation = None
-    if weight == count.high:
+    if weight >= count.high:
         value = _finite({"sum": moments.sum, "mean": mean, "stddev": deviation}[name])
         return Answer(value, value, value, count.certain)
 

@@ -1,8 +1,10 @@
 """Several `--by` fields, `@file`, `--sort`, and groups of keys."""
 
 import gzip
+import json
 import os
 from pathlib import Path
+from random import Random
 
 import pytest
 from support import seq
@@ -114,3 +116,32 @@ def test_a_state_of_keys_is_asked_again_with_or_without_its_fields(rs, command):
 def test_bad_options(rs, command, word):
     result = rs(command, TEXT)
     assert (result.code, word in result.err) == (2, True)
+
+
+def many_groups():
+    random = Random(1)
+    return "".join(f"g{int(random.paretovariate(0.5)) % 90} {random.randrange(200)}\n" for _ in range(3000))
+
+
+@pytest.mark.parametrize(
+    "question",
+    [f"quantiles --sort {name} -q {name}" for name in ("p50", "max", "count", "sum", "mean", "stddev")]
+    + [f"range-count --range 150: --sort {name}" for name in ("count", "share")],
+)
+def test_the_top_groups_are_those_of_a_sample_that_holds_every_record(rs, question):
+    command = f"{question} -f 2 --by 1 --top 7 --json"
+    counted, whole = (json.loads(rs(f"{command} {size}", many_groups()).out) for size in ("-k 20", ""))
+    assert counted["rows"] == whole["rows"] and len(whole["rows"]) == 7
+
+
+@pytest.mark.parametrize("check", ["p50<120", "mean<120", "stddev>40", "count>3"])
+def test_a_check_counts_the_same_groups_as_a_sample_that_holds_every_record(rs, check):
+    command = f"quantiles -f 2 --by 1 --check '{check}' --json"
+    counted, whole = (json.loads(rs(f"{command} {size}", many_groups()).out)["checks"][0] for size in ("-k 20", ""))
+    assert counted["reason"].split("; ")[1] == whole["reason"].split("; ")[1]
+    assert counted["result"] == "violated"
+
+
+def test_groups_that_weigh_nothing_are_not_lost_in_silence(rs):
+    text = "".join(f"g{n} 1 0\n" for n in range(3000))
+    assert "may be absent" in rs("quantiles -f 2 --by 1 --weight 3 --counters 3kB", text).out

@@ -69,3 +69,8 @@ def test_states_with_other_weights_are_refused(rs):
 def test_bad_options(rs, options, word):
     result = rs(f"quantiles -f ms {options}", TEXT)
     assert (result.code, word in result.err) == (2, True)
+
+
+def test_a_center_point_does_not_pass_over_the_weights(rs):
+    rs("quantiles -f 1,2 --weight 3 --state s", "1 2 5\n3 4 1\n")
+    assert "center-point takes no weights" in rs("center-point --load s").err

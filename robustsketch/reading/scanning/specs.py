@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from robustsketch.native import _scanner as _scanner
 from robustsketch.native import scanner
 from robustsketch.reading.filters.conditions import Filter
 from robustsketch.reading.limits import LONGEST_KEY, LONGEST_RECORD, MOST_QUOTED_LINES

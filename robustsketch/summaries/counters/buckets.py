@@ -128,7 +128,8 @@ def saved_table(saved: Floats, bits: int, groups: int) -> Floats:
     table = saved.reshape(-1, _FLOATS)
     leasts, mosts, weights, owners = table.T
     known = (owners >= 0) & (owners < groups) & (owners == np.floor(owners))
-    require(np.isfinite(table[:, :2]).all() and (known & (leasts <= mosts) & (weights > 0)).all(), "a bucket is amiss")
+    possible = known & (leasts <= mosts) & (weights > 0) & (weights < 1e200)
+    require(np.isfinite(table).all() and possible.all(), "a bucket is amiss")
     differences = np.ascontiguousarray(leasts).view(np.uint64) ^ np.ascontiguousarray(mosts).view(np.uint64)
     require(int(differences.max(initial=0)).bit_length() <= MANTISSA_BITS - bits, "a bucket is too wide")
     return table

@@ -12,8 +12,6 @@ from robustsketch.summaries.model import Model
 from robustsketch.summaries.sample.keys import Key
 from robustsketch.summaries.summary import Arrays, Settings, check_width, require
 
-_KEYS_AT_ONCE = 1 << 14
-
 
 class Held(NamedTuple):
     """Of the keys that a table holds for one group: how many, and the sum, squares and largest of their counts."""
@@ -80,12 +78,10 @@ class DistinctByGroup(Model):
         self._recounted, self.groups_left_out = held, left_out
 
     def _tally(self, earlier: dict[Key, Held], table: Table) -> dict[Key, Held]:
-        tallies, codes = {group: list(held) for group, held in earlier.items()}, table.reaching(0)
-        for first in range(0, len(codes), _KEYS_AT_ONCE):
-            some = codes[first : first + _KEYS_AT_ONCE]
-            for key, code in zip(table.keys_at(some), some, strict=True):
-                tally, count = tallies.setdefault(key[: self.grouped], [0, 0, 0, 0]), int(table.weights[code])
-                tally[:] = tally[0] + 1, tally[1] + count, tally[2] + count * count, max(tally[3], count)
+        tallies = {group: list(held) for group, held in earlier.items()}
+        for code, key in table.keyed(table.reaching(0)):
+            tally, count = tallies.setdefault(key[: self.grouped], [0, 0, 0, 0]), int(table.weights[code])
+            tally[:] = tally[0] + 1, tally[1] + count, tally[2] + count * count, max(tally[3], count)
         return {group: Held(*tally) for group, tally in tallies.items()}
 
     def merge(self, other: Self, coins: Coins) -> Self:
